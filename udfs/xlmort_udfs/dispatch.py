@@ -9,7 +9,7 @@ import pandas as pd
 
 from xlmort import Basis, InputError, TooSlowError
 from xlmort.core import work
-from xlmort_udfs.blocks import write_block
+from xlmort_udfs.blocks import read_block, write_block
 from xlmort_udfs.cache import Cache
 from xlmort_udfs.cells import Grid, Rows, as_grid, is_empty, table_rows, to_cell
 from xlmort_udfs.declaration import Argument, Function, Reader
@@ -108,8 +108,10 @@ def _selections(
 
 def _read_whole(argument: Argument, grid: Grid, digest: bytes, *selected: object) -> object:
     size = len(grid) * len(grid[0]) + _OVERHEAD
+    # A block is one object under any argument's name, so what the engine remembers of it serves them all.
+    role = "" if argument.read is read_block else argument.name
     return ARGUMENTS.get(
-        (argument.read, argument.name, digest, *selected),
+        (argument.read, role, digest, *selected),
         lambda: (argument.read(grid, argument.name, *selected), size),
     )
 

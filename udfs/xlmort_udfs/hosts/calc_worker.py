@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 from xlmort import InputError
+from xlmort_udfs.cache import Cache
 from xlmort_udfs.cells import CellError, Grid, as_grid
 from xlmort_udfs.hosts.answers import evaluate
 from xlmort_udfs.hosts.why.explain import Area, Cell, explain
@@ -28,14 +29,17 @@ class Relay:
 
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         self._incoming, self._outgoing = incoming, outgoing
+        self._ranges = Cache(capacity=1_000_000)
 
     def serve(self) -> None:
         """Answer requests until the input closes."""
         while line := self._incoming.readline():
             request = json.loads(line)
-            self._send(
-                {"answer": explain(_area(request["why"]), self) if "why" in request else _rows(request)}
-            )
+            if "why" in request:
+                self._send({"answer": explain(_area(request["why"]), self)})
+            else:
+                arguments = [self._argument(value) for value in request["arguments"]]
+                self._send({"answer": _rows(request["function"], arguments)})
 
     def formula(self, cell: Cell) -> str:
         """Return a cell's formula."""
@@ -59,6 +63,16 @@ class Relay:
         found = self._ask("work_out", call.name, arguments)
         return None if found is None else _grid(found)
 
+    def _argument(self, value: Any) -> Grid:
+        if not isinstance(value, dict):
+            return _grid(value)
+
+        def fetch() -> tuple[Grid, int]:
+            grid = _grid(self._ask("cells", value["hash"]))
+            return grid, len(grid) * len(grid[0])
+
+        return self._ranges.get(value["hash"], fetch)
+
     def _ask(self, question: str, *about: object) -> Any:
         self._send({"question": question, "about": about})
         return json.loads(self._incoming.readline())
@@ -68,15 +82,14 @@ class Relay:
         self._outgoing.flush()
 
 
-def _rows(request: dict[str, Any]) -> list[list[str | float]] | None:
-    name, given = request["function"], request["arguments"]
+def _rows(name: str, given: list[Grid]) -> list[list[str | float]] | None:
     # An unknown name fails below, where its reason is kept.
     with suppress(InputError):
         for at, argument in enumerate(find(name).signature):
             # Calc sends 0 for an argument that is left empty between two others.
-            if argument.name == "options" and given[at : at + 1] == [0]:
-                given[at] = ""
-    if (rows := evaluate(name, [_grid(value) for value in given])) is None:
+            if argument.name == "options" and given[at : at + 1] == [((0,),)]:
+                given[at] = ((None,),)
+    if (rows := evaluate(name, given)) is None:
         return None
     # Basic's True is -1 where a cell's is 1.
     return [[cell if isinstance(cell, str) else float(cell) for cell in row] for row in rows]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from xlmort.core import limits
 from xlmort_udfs.hosts import package, vba
 
 CODE_NAME = "XlmortWorkbook"
@@ -45,4 +46,5 @@ def add_wrappers(workbook: bytes, modules: Mapping[str, str] | None = None) -> b
 def forwarding_module() -> str:
     """Return the VBA that a template carries."""
     texts = {"absent": vba.literal(ABSENT), "unreachable": vba.literal(UNREACHABLE)}
-    return vba.source("forward.bas", wrappers=vba.wrappers(for_calc=True), **texts)
+    most_cells = str(limits.MAX_RESULT_CELLS)
+    return vba.source("forward.bas", wrappers=vba.wrappers(for_calc=True), most_cells=most_cells, **texts)

@@ -160,7 +160,8 @@ def policy_pi(bases: Sequence[Basis], age: float, eps_mort: float, options: Firs
     """Return pi over the cells that a policy's lives meet while it runs. It is 1 for a fixed table."""
     lives = policy_on(bases, age, options).lives
     cells = tuple(tuple(dict.fromkeys(zip(*np.array(life.cells).tolist(), strict=True))) for life in lives)
-    given = pick(options, CriterionOptions) | pick(options, RateTerms)
+    # With the default spelled out, a call that names it finds the pi of one that does not.
+    given = {"criterion": "path", **pick(options, CriterionOptions), **pick(options, RateTerms)}
     settings = tuple((k, str(v) if k == "criterion" else checks.whole(k, v)) for k, v in given.items())
     return _cached_pi(tuple(bases), cells, mortality_risk(eps_mort), settings, correlation_of(bases, options))
 

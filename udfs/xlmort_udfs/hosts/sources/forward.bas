@@ -39,6 +39,15 @@ Private Function AskCalc(functionName As String, given As Variant) As Variant
 #If False Then
     EnableReschedule False
 #End If
+    If functionName = "XLMORT_PAD" Then
+        If IsArrayThatFits(given) Then
+            ' Passing a block to Python and back takes longer than fitting it. Only Calc can add rows so.
+            result = given(0)
+            ReDim Preserve result(1 To given(1), 1 To given(2))
+            AskCalc = result
+            Exit Function
+        End If
+    End If
     Set manager = GetProcessServiceManager
     Set relay = manager.createInstance("org.xlmort.Relay")
     If relay Is Nothing Then
@@ -62,6 +71,17 @@ Private Function AskCalc(functionName As String, given As Variant) As Variant
     Exit Function
 unreachable:
     If functionName = "XLMORT_WHY" Then AskCalc = ${unreachable} Else AskCalc = CalcError()
+End Function
+
+Private Function IsArrayThatFits(given As Variant) As Boolean
+    ' The arguments are values, rows, columns and one too many. Python says what is wrong with any others.
+    Dim height As Double, breadth As Double
+    If TypeName(given(1)) <> "Double" Or TypeName(given(2)) <> "Double" Then Exit Function
+    If IsObject(given(0)) Or Not IsArray(given(0)) Or Not IsError(given(3)) Then Exit Function
+    height = given(1)
+    breadth = given(2)
+    If height <> Int(height) Or breadth <> Int(breadth) Or height * breadth > ${most_cells} Then Exit Function
+    IsArrayThatFits = UBound(given(0), 1) <= height And UBound(given(0), 2) <= breadth
 End Function
 
 Private Function CalcError() As Variant

@@ -1,12 +1,15 @@
 """The Calc extension. It runs in LibreOffice's own Python and relays each call to a worker in ours.
 
-A message is one line of JSON. In cells, "" is a blank and null is an error value.
+A message is one line of JSON. In cells, "" is a blank and null is an error value. A block that fifty formulas
+use is sent once: a large argument goes as a hash of its content, and the worker asks for cells that it lacks.
 """
 
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import json
+import marshal
 import os
 import re
 import struct
@@ -23,7 +26,8 @@ from com.sun.star.uno import Exception as UnoException  # type: ignore[import-no
 SERVICE = "org.xlmort.Relay"
 # Calc keeps an error as a NaN that carries its code, and 519 is #VALUE!.
 VALUE_ERROR = struct.unpack("<d", struct.pack("<Q", 0x7FF8_0000_0000_0000 + 519))[0]
-LARGE_RANGE = 200_000
+LARGE_RANGE = 30_000
+HASHED_RANGE = 300
 
 
 class Worker:
@@ -33,15 +37,16 @@ class Worker:
         self._process: Any = None
         self._lock = threading.RLock()
 
-    def ask(self, request: dict[str, Any], document: Any) -> Any:
+    def ask(self, request: dict[str, Any], document: Any, hashed: dict[str, Any]) -> Any:
         """Return the worker's answer. Functions are pure, so a new worker can take a dead one's call."""
         with self._lock:
             try:
-                return self._converse(request, document)
+                return self._converse(request, document, hashed)
             except (OSError, ValueError):
-                return self._converse(request, document)
+                return self._converse(request, document, hashed)
 
-    def _converse(self, message: Any, document: Any) -> Any:
+    def _converse(self, message: Any, document: Any, hashed: dict[str, Any]) -> Any:
+        questions = {**QUESTIONS, "cells": lambda _, key: hashed[key]}
         # Reading a cell may calculate it, and that call must not cut into this conversation.
         process, self._process = self._process or _start(), None
         try:
@@ -51,7 +56,7 @@ class Worker:
                 reply = json.loads(process.stdout.readline())
                 if "answer" in reply:
                     break
-                message = QUESTIONS[reply["question"]](document, *reply["about"])
+                message = questions[reply["question"]](document, *reply["about"])
         except BaseException:
             _stop(process)
             raise
@@ -81,7 +86,7 @@ def _stop(process: Any) -> None:
 
 
 def _cells(area: Any) -> Any:
-    """Return a range's values. Whole columns are read only as far as the sheet is in use."""
+    """Return a range's values. A large range is read only as far as the sheet is in use."""
     at = area.RangeAddress
     height, width = at.EndRow - at.StartRow + 1, at.EndColumn - at.StartColumn + 1
     if height * width > LARGE_RANGE:
@@ -164,10 +169,15 @@ QUESTIONS: dict[str, Any] = {"look_up": _look_up, "formula": _formula, "error": 
 WORKER = Worker()
 
 
-def _argument(value: Any) -> Any:
-    if hasattr(value, "getCellRange"):
-        return _cells(value.getCellRange())
-    return "" if value is None else value
+def _argument(value: Any, hashed: dict[str, Any]) -> Any:
+    """Return what stands for an argument in a request. Cells that go as a hash are put into `hashed`."""
+    cells = _cells(value.getCellRange()) if hasattr(value, "getCellRange") else value
+    if not isinstance(cells, tuple) or sum(len(row) for row in cells if type(row) is tuple) < HASHED_RANGE:
+        return "" if cells is None else cells
+    # Version 2 gives equal bytes for equal cells, whether or not they are one object.
+    key = hashlib.sha256(marshal.dumps(cells, 2)).hexdigest()
+    hashed[key] = cells
+    return {"hash": key}
 
 
 def _shown(rows: list[list[Any]] | None) -> Any:
@@ -194,8 +204,10 @@ class Relay(unohelper.Base, XFunctionAccess):  # type: ignore[misc]
         explaining = name == "XLMORT_WHY"
         try:
             if explaining and hasattr(given[0], "getCellRange"):
-                return WORKER.ask({"why": _described(given[0].getCellRange())}, document)
-            return _shown(WORKER.ask({"function": name, "arguments": list(map(_argument, given))}, document))
+                return WORKER.ask({"why": _described(given[0].getCellRange())}, document, {})
+            hashed: dict[str, Any] = {}
+            request = {"function": name, "arguments": [_argument(value, hashed) for value in given]}
+            return _shown(WORKER.ask(request, document, hashed))
         except Exception as error:  # Anything that reached Basic would open its editor.
             reason = f"Calc cannot reach xlmort's Python ({error}). Run 'xlmort doctor' in a terminal."
             return reason if explaining else VALUE_ERROR
