@@ -13,6 +13,7 @@ from xlmort_udfs.option_readers import reader_for, sheet_help
 
 Reader: TypeAlias = Callable[..., Any]
 """Turns what a user gave into what the engine takes. It gets the argument's name for its errors."""
+LEFT_OUT = "left out"
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,12 @@ SEX = Option(
     selects=("deaths", "exposures"),
 )
 """The option of every function that takes deaths and exposures. In Python, `read_counts` chooses the sex."""
+CALCULATE = Option(
+    "calculate",
+    f"no switches a slow figure off: the formula does no work, and shows '{LEFT_OUT}'. Default: yes.",
+    readers.flag,
+)
+"""The option of every function that has options. Python has no need of it."""
 
 
 def cell_options(options: Mapping[str, TypedOption]) -> tuple[Option, ...]:
@@ -109,7 +116,7 @@ class Function:
         )
         every = (*inherited, *([SEX] if {"deaths", "exposures"} <= names else []), *self.options)
         by_key = {option.key: option for option in every if option.key not in {*names, *self.without}}
-        object.__setattr__(self, "options", tuple(by_key.values()))
+        object.__setattr__(self, "options", (*by_key.values(), CALCULATE) if by_key else ())
 
     @cached_property
     def signature(self) -> tuple[Argument, ...]:

@@ -12,7 +12,7 @@ from xlmort.core import work
 from xlmort_udfs.blocks import read_block, write_block
 from xlmort_udfs.cache import Cache
 from xlmort_udfs.cells import Grid, Rows, as_grid, is_empty, table_rows, to_cell
-from xlmort_udfs.declaration import Argument, Function, Reader
+from xlmort_udfs.declaration import CALCULATE, LEFT_OUT, Argument, Function, Reader
 from xlmort_udfs.options import read_options
 from xlmort_udfs.registry import find
 from xlmort_udfs.spill import spill
@@ -69,6 +69,8 @@ def _evaluate(function: Function, grids: list[Grid], digests: list[bytes]) -> Ro
         )
         given = dict(single)
         ranges = {o.key: (several[o.key], o.read) for o in function.options if o.key in several}
+    if not given.pop(CALCULATE.key, True):
+        return [[LEFT_OUT]]
     selected = _selections(function, given, by_name)
     for argument, grid, digest in zip(function.signature, grids, digests, strict=True):
         if is_empty(grid):

@@ -7,19 +7,25 @@ from xlmort import InputError
 from xlmort.core import checks
 from xlmort.core.values import is_blank
 from xlmort_udfs.cells import CellError, Grid, trimmed
-from xlmort_udfs.declaration import Option
+from xlmort_udfs.declaration import CALCULATE, Option
 
 
 def read_options(grid: Grid, declared: Sequence[Option]) -> tuple[dict[str, object], dict[str, Grid]]:
     """Return the options with one value, and as a row of cells those with several.
 
-    A key without a value is left at its default, so a template's cell can be cleared.
+    A key without a value is left at its default, so a template's cell can be cleared. With ``calculate=no``
+    the other values are not read, for they may be figures that are left out too.
     """
     by_key = {option.key: option for option in declared}
     single: dict[str, object] = {}
     several: dict[str, Grid] = {}
-    for spelled, cells in _pairs(_keys_and_values(grid), by_key):
-        key = checks.choice("The option", re.sub(r"[\s-]+", "_", spelled.strip()), by_key)
+    pairs = [
+        (checks.choice("The option", re.sub(r"[\s-]+", "_", spelled.strip()), by_key), cells)
+        for spelled, cells in _pairs(_keys_and_values(grid), by_key)
+    ]
+    for key, cells in sorted(pairs, key=lambda pair: pair[0] != CALCULATE.key):
+        if key != CALCULATE.key and single.get(CALCULATE.key) is False:
+            break
         values = [cell for cell in cells if not is_blank(cell)]
         if not values:
             continue

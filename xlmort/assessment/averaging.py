@@ -1,6 +1,7 @@
 """Model risk: a value's distribution under a weighted mixture of models (Denuit, 2009)."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Annotated, Literal, Unpack, cast
 
 import numpy as np
@@ -23,6 +24,7 @@ from xlmort.valuation.lives.life import LifeOptions, common_year
 from xlmort.valuation.payoff import Payoff, mixture
 from xlmort.valuation.policy import PolicyOptions, annuity_payoff
 from xlmort.valuation.quantiles.methods import quantiles
+from xlmort.valuation.quantiles.tight import tight
 from xlmort.valuation.results import numbers_of
 
 _NODES = 11
@@ -67,11 +69,12 @@ def model_average(
     nodes, masses = hermegauss(_NODES)
     masses /= masses.sum()
     rows, parts = [], []
+    quantiles_of = partial(quantiles, options={}, approximate=cache(tight))
     with work.repeated(2 * len(found)):
         for model, weight in zip(found.values(), weights, strict=True):
             payoffs = mixture(model, payoff)
             curve, asked = np.split(
-                quantiles(payoffs, np.concatenate([normal_cdf(nodes), probs]), {}), [_NODES]
+                quantiles_of(payoffs, np.concatenate([normal_cdf(nodes), probs])), [_NODES]
             )
             mean = masses @ curve
             rows.append([weight, payoff(model).central(), mean, masses @ (curve - mean) ** 2, np.nan, *asked])
@@ -85,7 +88,7 @@ def model_average(
             weights @ means,
             weights @ variances + between,
             between,
-            *quantiles(parts, probs, {}),
+            *quantiles_of(parts, probs),
         ]
     )
     columns = ["weight", "central", "mean", "variance", "between models", *probs.tolist()]

@@ -19,6 +19,11 @@ def assumption(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Assumptions")
 
 
+def slow_figures(text: str) -> Any:
+    """Return the option that starts a workbook with its slow figures switched on."""
+    return typer.Option("--slow-figures", help=text, rich_help_panel="Assumptions")
+
+
 @dataclass(frozen=True)
 class DataFiles:
     """Where to find deaths and exposures. Each field is an option. Without files the sample is used."""

@@ -37,6 +37,9 @@ class CapitalOptions(RunOffOptions, ShockOptions, RefitChoices, total=False):
         float | None,
         Option("The permanent rise in mortality, where policies pay something on death.", MORTALITY_SHOCK),
     ]
+    run_off: Annotated[
+        bool | None, Option("Whether to work out the run-off quantile, which takes most of the time.", True)
+    ]
     prob: Annotated[float | None, Option("The confidence of the quantile and of the value-at-risk.", 0.995)]
     deaths: Annotated[
         pd.DataFrame | None, Option("The deaths that the basis was fitted to, for the one-year figure.")
@@ -115,26 +118,37 @@ def capital_table(portfolio: Portfolio, **options: Unpack[CapitalOptions]) -> pd
 def _by_model(portfolio: Portfolio, options: CapitalOptions) -> list[tuple[Estimate, str]]:
     """Return the run-off quantile and the one-year figure, each with its note."""
     missing = Estimate(math.nan, math.nan)
+    left_out, no_data = (missing, "left out"), (missing, "needs the deaths and exposures of the fit")
     given: Mapping[str, Any] = options
+    of_the_model = sorted(given.keys() - {"shock", "shock_on", "mortality_shock", "run_off"})
+    run_off = checks.flag("run_off", options.get("run_off", True))
+    refits = any(name in options for names in COUNTS for name in names)
+    if not run_off and not refits:
+        checks.refuse_unused(given, of_the_model, "only the standard formula's shocks are asked for")
+        return [left_out, no_data]
     if not any(basis.stochastic for basis in portfolio.bases_met):
-        checks.refuse_unused(
-            given,
-            sorted(given.keys() - {"shock", "shock_on", "mortality_shock"}),
-            "the basis is a fixed table",
-        )
+        checks.refuse_unused(given, of_the_model, "the basis is a fixed table")
         return [(missing, "needs a stochastic model")] * 2
     prob = checks.probability("prob", options.get("prob", CONFIDENCE))
-    refits = any(name in options for names in COUNTS for name in names)
-    simulated = checks.choice("method", options.get("method", "tight"), ("tight", "simulation")) != "tight"
-    keys = ("method", "correlation", *(("sims", "seed") if simulated or not refits else ()))
-    settings: Any = {key: given[key] for key in keys if key in given}
-    quantile = (
-        run_off_quantiles(portfolio, np.array([prob]), settings)[0],
-        f"{100 * prob:g}% of all future trends",
-    )
+    if run_off:
+        quantile = _run_off(portfolio, prob, given, refits)
+    else:
+        checks.refuse_unused(given, ("method",), "the run-off quantile is left out")
+        quantile = left_out
     if not refits:
         checks.refuse_unused(given, ("executor", "refit"), "without deaths and exposures nothing is refitted")
-        return [quantile, (missing, "needs the deaths and exposures of the fit")]
+        return [quantile, no_data]
     capital = one_year_capital(portfolio, prob, options)
     one_year = Estimate(portfolio.liability + capital.value, capital.standard_error)
     return [quantile, (one_year, f"{100 * prob:g}% after a refit on one more year")]
+
+
+def _run_off(
+    portfolio: Portfolio, prob: float, given: Mapping[str, Any], refits: bool
+) -> tuple[Estimate, str]:
+    simulated = checks.choice("method", given.get("method", "tight"), ("tight", "simulation")) != "tight"
+    keys = ("method", "correlation", *(("sims", "seed") if simulated or not refits else ()))
+    settings: Any = {key: given[key] for key in keys if key in given}
+    return run_off_quantiles(portfolio, np.array([prob]), settings)[
+        0
+    ], f"{100 * prob:g}% of all future trends"

@@ -1,6 +1,6 @@
 """Quantiles of a value across mortality scenarios, by any method, on any basis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Literal, TypeAlias, TypedDict, get_args
 
 import numpy as np
@@ -15,7 +15,7 @@ from xlmort.projection.scenarios import normal_draws, seconds_for, share_paths
 from xlmort.valuation.payoff import Mixture, Payoff, finite, require_rising
 from xlmort.valuation.quantiles.comonotonic import lower, upper
 from xlmort.valuation.quantiles.line_sampling import line_quantiles
-from xlmort.valuation.quantiles.tight import tight, tight_paths
+from xlmort.valuation.quantiles.tight import Tight, tight, tight_paths
 
 Method: TypeAlias = Literal["tight", "upper", "lower", "simulation"]
 METHODS: tuple[str, ...] = get_args(Method)
@@ -44,8 +44,18 @@ class QuantileOptions(SimulationOptions, total=False):
     ]
 
 
-def quantiles(payoffs: Mixture, probs: Floats, options: QuantileOptions, *, kinks: bool = False) -> Floats:
-    """Return quantiles of the value. Set `kinks` if it is not smooth, as with a floor or a cap."""
+def quantiles(
+    payoffs: Mixture,
+    probs: Floats,
+    options: QuantileOptions,
+    *,
+    kinks: bool = False,
+    approximate: Callable[..., Tight] = tight,
+) -> Floats:
+    """Return quantiles of the value. Set `kinks` if it is not smooth, as with a floor or a cap.
+
+    A caller that puts one payoff into several mixtures can pass a cached `tight` as `approximate`.
+    """
     method = checks.choice("method", options.get("method", "tight"), METHODS)
     sims, seed = simulation_settings(options)
     if method == "simulation":
@@ -66,7 +76,7 @@ def quantiles(payoffs: Mixture, probs: Floats, options: QuantileOptions, *, kink
     def curve(payoff: Payoff) -> tuple[Floats, bool]:
         if method != "tight":
             return (upper if method == "upper" else lower)(payoff)(z), True
-        found = tight(payoff, turning=turning)
+        found = approximate(payoff, turning=turning)
         return found.quantile(z), found.holds
 
     weights, parts = zip(*payoffs, strict=True)

@@ -115,8 +115,9 @@ FUNCTIONS = (
         "Returns the Solvency II risk margin for longevity risk, with the capital of each future year worked "
         "out exactly. The option regime must be eu, eu2027 or uk.",
         (PORTFOLIO_BASIS, POLICIES, INTEREST, FEMALE_BASIS),
-        risk_margin,
+        valued(risk_margin),
         example=(SAMPLE_MODEL, SAMPLE_POLICIES, 0.03, "date=2026-12-31; regime=eu"),
         category="Capital",
+        adapts=(value_portfolio, risk_margin),
     ),
 )

@@ -11,6 +11,7 @@ from xlmort.valuation.portfolio.liability import Portfolio, value_portfolio
 from xlmort.valuation.portfolio.policy_checks import PortfolioOptions
 from xlmort_udfs import readers
 from xlmort_udfs.blocks import read_block
+from xlmort_udfs.cache import Cache
 from xlmort_udfs.cells import Grid, Rows
 from xlmort_udfs.declaration import Argument, Function, Option, Sample, as_given
 from xlmort_udfs.declared.common import (
@@ -28,6 +29,10 @@ _OUTPUTS: dict[str, Callable[[Portfolio], object]] = {
     "policies": Portfolio.by_policy,
     "cash_flows": Portfolio.cash_flows,
 }
+_VALUED = Cache(capacity=200_000)
+"""Valued portfolios, so that the formulas for a liability, its cash flows and its capital value it once."""
+_OVERHEAD = 20_000
+"""What a valued portfolio costs beyond its policies, in cells."""
 
 
 def valued(then: Callable[..., object], *kept: str) -> Callable[..., object]:
@@ -39,7 +44,14 @@ def valued(then: Callable[..., object], *kept: str) -> Callable[..., object]:
 
     def run(basis: Basis, policies: Grid, interest: Curve, *arguments: object, **options: Any) -> object:
         terms = {key: options.pop(key) for key in keys & options.keys()}
-        return then(value_portfolio(basis, policies, interest, **terms), *arguments, **options)
+
+        def value() -> tuple[tuple[Grid, Portfolio], int]:
+            portfolio = value_portfolio(basis, policies, interest, **terms)
+            return (policies, portfolio), len(policies) * len(policies[0]) + _OVERHEAD
+
+        # Equal ranges arrive as one object. The entry holds it, so no other can take its id.
+        _, portfolio = _VALUED.get((basis, id(policies), interest, *sorted(terms.items())), value)
+        return then(portfolio, *arguments, **options)
 
     return run
 

@@ -1,7 +1,8 @@
 """The choice of basis that templates share: a fitted model, a life table with a scale, or a pasted block.
 
 Each sex has two named blocks. ``male_basis`` gives best estimates. ``male_model`` gives quantiles and
-capital: it is the same block, unless that has no random trend and borrows the fitted model's. Where the women
+capital: it is the same block, unless that has no random trend and borrows the fitted model's, as it does
+while a figure that needs one is switched on. Where the women
 have no inputs of their own, their names lead to the men's, which then stand for all lives.
 """
 
@@ -13,7 +14,7 @@ from xlmort_workbooks.kit.basis.fits import NARROW_FITS, Fitter, fit_inputs
 from xlmort_workbooks.kit.basis.one_sex import BLOCK, FITTED, TABLE, Chosen, OneSex, one_sex
 from xlmort_workbooks.kit.basis.sheets import input_sheets, tab
 from xlmort_workbooks.kit.basis.sources import Population, load_populations
-from xlmort_workbooks.kit.basis.tables import table_inputs
+from xlmort_workbooks.kit.basis.tables import TableSettings, table_inputs
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.excel_functions import (
     AND,
@@ -26,14 +27,34 @@ from xlmort_workbooks.kit.excel_functions import (
     SUBSTITUTE,
     VLOOKUP,
 )
-from xlmort_workbooks.kit.formulas import Formula, Range
+from xlmort_workbooks.kit.formulas import Formula, Operand, Range
 from xlmort_workbooks.kit.panels import Assumptions, one_of
 from xlmort_workbooks.kit.valuation_date import ValuationDate
 
-__all__ = ["Bases", "OneSex", "Population", "basis_inputs", "basis_tabs", "choose", "load_populations"]
+__all__ = [
+    "Bases",
+    "BasisChoice",
+    "OneSex",
+    "Population",
+    "bases_in_force",
+    "basis_inputs",
+    "basis_tabs",
+    "choose",
+    "load_populations",
+]
 
 OLDEST_DATA = 5
 """Data that end more than this many years before the valuation year get a warning."""
+
+
+@dataclass(frozen=True)
+class BasisChoice:
+    """The input cells that choose the basis, and the populations that the workbook is made with."""
+
+    populations: Sequence[Population]
+    choice: Range
+    fitter: Fitter
+    table: TableSettings
 
 
 @dataclass(frozen=True)
@@ -51,7 +72,7 @@ class Bases:
 
 
 def basis_tabs(prefix: str = "") -> dict[str, str]:
-    """Return the tabs of inputs, with what each is for. `prefix` is as in `basis_inputs`."""
+    """Return the tabs of inputs, with what each is for. `prefix` is as in `bases_in_force`."""
     return {
         tab(prefix, "deaths"): "Paste deaths by age and year: the men's, or those of all lives.",
         tab(prefix, "exposures"): "Paste the central exposures that go with them.",
@@ -66,14 +87,9 @@ def basis_tabs(prefix: str = "") -> dict[str, str]:
     }
 
 
-def basis_inputs(
-    book: Book, panel: Assumptions, populations: Sequence[Population], when: ValuationDate, prefix: str = ""
-) -> Bases:
-    """Add the choice of basis to the panel, fill its sheets, and calculate the blocks.
-
-    `prefix` is ``"male"`` to call the first sheets Male deaths and so on, in place of Deaths.
-    """
-    first, second = populations[0], populations[1] if len(populations) > 1 else None
+def basis_inputs(book: Book, panel: Assumptions, populations: Sequence[Population]) -> BasisChoice:
+    """Add the choice of basis to the panel."""
+    first, second = _by_sex(populations)
     panel.group("Mortality")
     start = TABLE if first.table else BLOCK if first.block else FITTED
     note, rule = "From the sheets of deaths, of tables or of blocks.", one_of(FITTED, TABLE, BLOCK)
@@ -83,13 +99,27 @@ def basis_inputs(
     fitter = fit_inputs(book, panel, first.fit)
     panel.group("If the basis is a table")
     settings = table_inputs(panel, first.settings, second.settings if second else None)
+    return BasisChoice(populations, choice, fitter, settings)
 
+
+def bases_in_force(
+    book: Book,
+    panel: Assumptions,
+    inputs: BasisChoice,
+    when: ValuationDate,
+    needs_risk: Operand,
+    prefix: str = "",
+) -> Bases:
+    """Fill the sheets of the basis, and calculate its blocks. A table borrows a trend while `needs_risk`.
+
+    `prefix` is ``"male"`` to call the first sheets Male deaths and so on, in place of Deaths.
+    """
+    (first, second), choice, fitter = _by_sex(inputs.populations), inputs.choice, inputs.fitter
     kind = book.step(
         "Basis: fitted, table, pasted", IF(choice.equals(TABLE), 2, IF(choice.equals(BLOCK), 3, 1))
     )
-    chosen = Chosen(
-        kind, fitter, fitter.formula(book, fitter.choice, "Model"), settings, first.fit.fit not in NARROW_FITS
-    )
+    fit, at_risk = fitter.formula(book, fitter.choice, "Model"), book.step("Trend risk is needed", needs_risk)
+    chosen = Chosen(kind, at_risk, fitter, fit, inputs.table, first.fit.fit not in NARROW_FITS)
     male, female = input_sheets(book, prefix, first), input_sheets(book, "female", second)
     held = [COUNTA(male.deaths), COUNTA(male.table), COUNTA(male.block)]
     sheets = CHOOSE(kind, male.deaths.sheet, male.table.sheet, male.block.sheet)
@@ -115,6 +145,10 @@ def basis_inputs(
     title = book.step("Basis, in words", IF(kind.equals(2), tables, both & "; " & men.method))
     nothing = book.step("An argument that is left out", None, "nothing")
     return Bases(men, women, two_sexes, is_fitted, fitter, title, nothing)
+
+
+def _by_sex(populations: Sequence[Population]) -> tuple[Population, Population | None]:
+    return populations[0], populations[1] if len(populations) > 1 else None
 
 
 def _warn_of_the_data(book: Book, men: OneSex, women: OneSex, two_sexes: Range, when: ValuationDate) -> None:

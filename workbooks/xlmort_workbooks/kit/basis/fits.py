@@ -9,7 +9,7 @@ from xlmort_workbooks.basis_flags import FITS, NamedFit
 from xlmort_workbooks.basis_sources import CountsSource
 from xlmort_workbooks.kit import assumptions, look
 from xlmort_workbooks.kit.book import Book
-from xlmort_workbooks.kit.excel_functions import AND, IF, ISERROR, NOT, SUBSTITUTE, VLOOKUP, unless_blank
+from xlmort_workbooks.kit.excel_functions import AND, IF, ISERROR, NOT, OR, SUBSTITUTE, VLOOKUP, unless_blank
 from xlmort_workbooks.kit.formulas import Formula, Range, udf, when
 from xlmort_workbooks.kit.panels import AUTO, Assumptions, Rule, given, one_of, such_as
 from xlmort_workbooks.kit.sheet import Column
@@ -17,6 +17,9 @@ from xlmort_workbooks.kit.sheet import Column
 NARROW_FITS = tuple(fit for fit in FITS.values() if fit.function != "PSPLINE_FIT")
 """The models whose blocks have a few columns. A workbook has room for a P-spline only if made with one."""
 ROOM = 700, 8
+
+_QUICK_PI = "auto", "lee-carter"
+_ONE_INDEX = (*_QUICK_PI, "apc", "h1", "improvement-rates")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,16 @@ class Fitter:
     options: Range
     models: Range
     functions: Sequence[str]
+
+    @property
+    def has_one_index(self) -> Formula:
+        """Whether one period index drives the model. With several, a quantile can take seconds."""
+        return OR(*(self.choice.equals(FITS[name].title) for name in _ONE_INDEX))
+
+    @property
+    def has_quick_pi(self) -> Formula:
+        """Whether the model's first-order multiplier takes well under a second, for a couple too."""
+        return OR(*(self.choice.equals(FITS[name].title) for name in _QUICK_PI))
 
     def rule(self) -> Rule:
         """Return the validation of a cell that names one of the narrow models."""

@@ -38,9 +38,13 @@ _ITEMS, _WARNINGS = 100, 30
 
 @dataclass(frozen=True)
 class Chosen:
-    """What the inputs say of both sexes. `kind` is 1 for a fitted model, 2 for a table and 3 for a block."""
+    """What the inputs say of both sexes. `kind` is 1 for a fitted model, 2 for a table and 3 for a block.
+
+    `needs_risk` says whether a figure is switched on that needs a random trend.
+    """
 
     kind: Range
+    needs_risk: Range
     fitter: fits.Fitter
     fit: Callable[[Formula, Formula], Formula]
     table: TableSettings
@@ -85,7 +89,7 @@ def one_sex(book: Book, chosen: Chosen, inputs: Inputs, men: tuple[OneSex, Range
         0,
         f"{sex}_fit",
         room,
-        AND(own, has_data),
+        AND(own, has_data, OR(kind.equals(1), chosen.needs_risk)),
         lambda: chosen.fit(inputs.deaths, inputs.exposures),
     )
     lender = choose(book, "female_lender", IF(has_data, 1, 2), fit, men[0].fit) if men else fit
@@ -99,13 +103,16 @@ def one_sex(book: Book, chosen: Chosen, inputs: Inputs, men: tuple[OneSex, Range
     others = [men[0].basis] if men else []
     basis = choose(book, f"{sex}_basis", IF(own, kind, 4) if men else kind, fit, table, pasted, *others)
 
+    table_at_risk = AND(on_table, chosen.needs_risk)
     # MORT_RISK refuses a block that has a random trend of its own.
-    needs_risk = when(
-        AND(own, kind.equals(3)),
-        lambda: IFERROR(COUNT(attempt(lambda: udf("MORT_RISK", basis, lender))), 0) > 0,
-        on_table,
+    lacks_risk = when(
+        AND(own, kind.equals(3), chosen.needs_risk),
+        lambda: IFERROR(COUNT(attempt(lambda: udf("MORT_RISK", pasted, lender))), 0) > 0,
+        table_at_risk,
     )
-    borrows = book.step(f"{who}: trend risk is borrowed", needs_risk)
+    borrows = book.step(f"{who}: trend risk is borrowed", lacks_risk)
+    # Unlike the women's basis, this name does not lead to the men's, so an edit of theirs leaves it alone.
+    borrower = choose(book, f"{sex}_borrower", IF(kind.equals(3), 2, 1), table, pasted)
     risk, risk_area = write_block(
         book,
         wide,
@@ -113,18 +120,18 @@ def one_sex(book: Book, chosen: Chosen, inputs: Inputs, men: tuple[OneSex, Range
         f"{sex}_with_risk",
         _RISK_ROOM,
         borrows,
-        lambda: udf("MORT_RISK", basis, lender),
+        lambda: udf("MORT_RISK", borrower, lender),
     )
     number = IF(borrows, 2, 1)
     others = [men[0].model] if men else []
     model = choose(book, f"{sex}_model", IF(own, number, 3) if men else number, basis, risk, *others)
 
     uses_fit = book.step(f"{who}: the fit is used", AND(own, has_data, OR(kind.equals(1), borrows)))
-    book.check(f"{who}: the fit", fit_area, while_=OR(kind.equals(1), on_table))
+    book.check(f"{who}: the fit", fit_area, while_=OR(kind.equals(1), table_at_risk))
     book.check(f"{who}: the table", table_area)
     if not men:
         message = f"A table borrows the trend risk of a fit. Paste data on the sheet {inputs.deaths.sheet}."
-        book.require("There is a trend risk to borrow", IF(AND(on_table, NOT(has_data)), message, ""))
+        book.require("There is a trend risk to borrow", IF(AND(table_at_risk, NOT(has_data)), message, ""))
     book.check(f"{who}: the borrowed risk", risk_area)
 
     side = room[1] + 1
@@ -150,7 +157,10 @@ def one_sex(book: Book, chosen: Chosen, inputs: Inputs, men: tuple[OneSex, Range
     )
 
     last_year = IFERROR(VALUE(RIGHT(VLOOKUP("years", summary), 4)), "")
-    ages = IFERROR(VLOOKUP("ages", attempt(lambda: udf("MODEL_INFO", basis))), "0 ")
+    stated = when(
+        kind.equals(2), "", lambda: IFERROR(VLOOKUP("ages", attempt(lambda: udf("MODEL_INFO", basis))), "0 ")
+    )
+    ages = book.step(f"{who}: ages of the block", stated)
     youngest = when(
         kind.equals(2), lambda: MIN(inputs.table[:, 0]), lambda: VALUE(LEFT(ages, FIND(" ", ages) - 1))
     )

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from xlmort_workbooks.kit import options
 
 if TYPE_CHECKING:
@@ -24,9 +22,7 @@ def build(
     age: options.Age = None,
     date: options.Date = None,
     year: options.Year = None,
-    slow_figures: Annotated[
-        bool, typer.Option("--slow-figures", help=_SLOW, rich_help_panel="Assumptions")
-    ] = False,
+    slow_figures: Annotated[bool, options.slow_figures(_SLOW)] = False,
 ) -> "Book":
     """Compare mortality models with AUTO_FIT: AIC and BIC, residuals, a backtest and the averaged price."""
     from xlmort_workbooks.kit.sources import load_counts, load_interest

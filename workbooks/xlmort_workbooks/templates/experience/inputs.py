@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from xlmort.core import limits
 from xlmort.models.experience.model import METHODS
 from xlmort_workbooks.kit import look
-from xlmort_workbooks.kit.basis import Bases, Population, basis_inputs
+from xlmort_workbooks.kit.basis import Bases, Population, bases_in_force, basis_inputs
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.excel_functions import AND, IF, NOT, OR, serial
 from xlmort_workbooks.kit.formulas import Operand, Range
@@ -83,7 +83,7 @@ def write_inputs(
     rate = panel.add(
         "flat_rate", "Interest rate", 0.03, "a year", "Annual effective.", between(-0.1, 0.3), look.share(2)
     )
-    bases = basis_inputs(book, panel, populations, when)
+    bases = bases_in_force(book, panel, basis_inputs(book, panel, populations), when, needs_risk=False)
 
     choices = BY_SEX, MEN, WOMEN, TOGETHER
     known = OR(*(lives.equals(choice) for choice in choices))

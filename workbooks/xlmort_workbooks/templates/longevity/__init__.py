@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from xlmort_workbooks.basis_flags import NO_FLAGS, BasisFlags
 from xlmort_workbooks.kit import options
 
@@ -21,9 +19,7 @@ def build(
     year: options.Year = None,
     age: options.Age = None,
     lives: options.Lives = 1000,
-    slow_figures: Annotated[
-        bool, typer.Option("--slow-figures", help=_SLOW, rich_help_panel="Assumptions")
-    ] = False,
+    slow_figures: Annotated[bool, options.slow_figures(_SLOW)] = False,
 ) -> "Book":
     """Measure longevity risk: fans, experts' opinions, a group's capital, indexed annuities, pools, hedges.
 

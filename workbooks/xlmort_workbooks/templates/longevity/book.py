@@ -6,12 +6,12 @@ from xlmort_workbooks.kit.basis import basis_tabs
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.charts import Charts
 from xlmort_workbooks.kit.data_sheets import DATA_TABS
-from xlmort_workbooks.kit.excel_functions import FIXED, IF, iso_date, percent
+from xlmort_workbooks.kit.excel_functions import AND, FIXED, IF, OR, iso_date, percent
 from xlmort_workbooks.kit.formulas import udf
 from xlmort_workbooks.kit.panels import Assumptions, Results
+from xlmort_workbooks.kit.switches import Study, Switch
 from xlmort_workbooks.templates.longevity import fans, group, hedges, indexed, opinions, pool
 from xlmort_workbooks.templates.longevity.inputs import Start, Terms, annuitant_inputs, basis_in_force
-from xlmort_workbooks.templates.longevity.studies import Study, switch
 
 TABS = {
     fans.TAB: "Fan charts of the death rate, and of period and cohort life expectancy.",
@@ -26,15 +26,14 @@ TABS = {
 }
 
 _SWITCHES = (
-    ("with_fans", fans.TAB, "By year. Slow under Plat and M7.", True),
-    ("with_group", group.TAB, "The capital of the group.", False),
-    ("with_indexed", indexed.TAB, "Three designs that share the risk.", False),
-    ("with_pool", pool.TAB, "Members who share their own risk.", False),
-    ("with_hedges", hedges.TAB, "Five instruments. The slowest sheet.", False),
-    ("with_opinions", opinions.TAB, "Needs a fitted model.", False),
-    ("with_methods", fans.METHODS, "A check of the quantiles by simulation.", False),
+    ("with_group", group.TAB, "The capital of the group."),
+    ("with_indexed", indexed.TAB, "Three designs that share the risk."),
+    ("with_pool", pool.TAB, "Members who share their own risk."),
+    ("with_hedges", hedges.TAB, "Five instruments. The slowest sheet."),
+    ("with_opinions", opinions.TAB, "Needs a fitted model."),
+    ("with_methods", fans.METHODS, "A check of the quantiles by simulation."),
 )
-"""Each switch's name, tab and note, and whether the tab is quick enough to start switched on."""
+"""Each switch's name, tab and note, for the tabs that start switched off."""
 _VALUE, _MONEY = look.number(4), look.number()
 
 
@@ -44,17 +43,21 @@ def longevity_book(start: Start) -> Book:
     summary = book.sheet("Summary", "answer", book.title, "", [33, 14, 23, 2, 21, 20, 13, 14, 50], 3)
     panel = Assumptions(book, summary, "E4")
     annuitants = annuitant_inputs(book, panel, start)
-    panel.group("Sheets to calculate: each makes edits slower")
-    studies = {
-        tab: switch(panel, name, tab, note, on or start.slow_figures) for name, tab, note, on in _SWITCHES
-    }
+    panel.group("Slow figures: each makes edits slower")
+    on, note = start.slow_figures, "auto: where the model has one period index."
+    with_quantiles = Switch(panel, "with_quantiles", "Quantiles", note, on, automatic=True)
+    note = "auto: likewise, but not on a table."
+    with_fans = Switch(panel, "with_fans", fans.TAB, note, on, automatic=True)
+    studies = {tab: Switch(panel, name, tab, note, on).study() for name, tab, note in _SWITCHES}
     terms = basis_in_force(book, panel, start, annuitants)
+    one_index, is_fitted = terms.bases.fitter.has_one_index, terms.bases.is_fitted
+    quantiles = with_quantiles.study(AND(one_index, OR(is_fitted, terms.borrows)))
     day, rates = iso_date(terms.when.date), interest_in_words(book, terms.interest)
     book.head(summary, "At " & day & ": " & terms.bases.title & "; " & rates)
     charts = Charts(book)
     results = Results(summary, "A4", "Results", book)
-    _one_life(book, results, terms)
-    fans.fans_sheet(book, charts, panel, terms, studies[fans.TAB])
+    _one_life(book, results, terms, quantiles)
+    fans.fans_sheet(book, charts, panel, terms, with_fans.study(AND(one_index, is_fitted)))
     fans.methods_sheet(book, terms, studies[fans.METHODS])
     _group(book, charts, results, terms, studies[group.TAB])
 
@@ -81,18 +84,21 @@ def longevity_book(start: Start) -> Book:
     return book
 
 
-def _one_life(book: Book, panel: Results, terms: Terms) -> None:
+def _one_life(book: Book, panel: Results, terms: Terms, quantiles: Study) -> None:
+    options = book.options("quantile_options", {"year": terms.year, **quantiles.option})
     level, years = percent(terms.confidence) & " quantile", look.number(2)
     panel.group("Annuity for " & terms.who & " aged " & terms.age)
     best = udf("ANNUITY", terms.basis, terms.age, terms.interest, terms.valuation)
     best = panel.add("Best estimate", best, "for 1 a year", _VALUE | look.BOLD, "best_estimate")
-    high = udf("ANNUITY_QUANTILE", terms.model, terms.age, terms.confidence, terms.interest, terms.valuation)
-    high = panel.add(level, high, "for 1 a year", _VALUE, "prudent_value")
-    panel.add("Margin for longevity", high / best - 1, "of the best estimate", look.share(2))
+    high = udf("ANNUITY_QUANTILE", terms.model, terms.age, terms.confidence, terms.interest, options)
+    high = panel.add(level, high, quantiles.unit("for 1 a year"), _VALUE, "prudent_value")
+    panel.add(
+        "Margin for longevity", quantiles.headline(high / best - 1), "of the best estimate", look.share(2)
+    )
     panel.group("Cohort life expectancy")
     expected = udf("LIFE_EXPECTANCY", terms.basis, terms.age, terms.valuation)
     expected = panel.add("Best estimate", expected, "years", years | look.BOLD, "expectancy")
-    longer = udf("LE_QUANTILE", terms.model, terms.age, terms.confidence, terms.valuation)
+    longer = udf("LE_QUANTILE", terms.model, terms.age, terms.confidence, options)
     longer = panel.add(level, longer, "years", years, "prudent_expectancy")
     book.check("Annuity", best)
     book.check("Its quantile", high)

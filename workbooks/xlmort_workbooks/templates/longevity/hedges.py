@@ -9,8 +9,8 @@ from xlmort_workbooks.kit.excel_functions import FIXED, MAX, VLOOKUP, percent
 from xlmort_workbooks.kit.formulas import Formula, Operand, Range, padded_if
 from xlmort_workbooks.kit.panels import Rule, between, given
 from xlmort_workbooks.kit.sheet import Column, Sheet
+from xlmort_workbooks.kit.switches import Study
 from xlmort_workbooks.templates.longevity.inputs import Terms
-from xlmort_workbooks.templates.longevity.studies import Study
 
 TAB = "Hedges"
 

@@ -6,8 +6,8 @@ from xlmort_workbooks.kit.excel_functions import percent
 from xlmort_workbooks.kit.formulas import Formula, Operand, Range
 from xlmort_workbooks.kit.panels import Assumptions, between
 from xlmort_workbooks.kit.sheet import Column
+from xlmort_workbooks.kit.switches import Study
 from xlmort_workbooks.templates.longevity.inputs import Terms
-from xlmort_workbooks.templates.longevity.studies import Study
 
 TAB = "Indexed annuities"
 

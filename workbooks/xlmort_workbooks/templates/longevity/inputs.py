@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xlmort_workbooks.kit import assumptions, look
-from xlmort_workbooks.kit.basis import Bases, Population, basis_inputs, choose
+from xlmort_workbooks.kit.basis import Bases, Population, bases_in_force, basis_inputs, choose
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.excel_functions import AND, IF, IFERROR, MAX, MIN, OR
 from xlmort_workbooks.kit.formulas import Formula, Range, attempt, udf
@@ -95,7 +95,7 @@ def annuitant_inputs(book: Book, panel: Assumptions, start: Start) -> Annuitants
 def basis_in_force(book: Book, panel: Assumptions, start: Start, inputs: Annuitants) -> Terms:
     """Add the choice of basis to the panel, and name the annuitant's blocks ``basis`` and ``model``."""
     when = inputs.when
-    bases = basis_inputs(book, panel, start.populations, when)
+    bases = bases_in_force(book, panel, basis_inputs(book, panel, start.populations), when, needs_risk=True)
     men, women = bases.men, bases.women
     hers = book.step("The women's basis is used", AND(bases.two_sexes, inputs.sex.equals(_FEMALE)))
     panel.in_force(inputs.sex, IF(bases.two_sexes, inputs.sex, "as the data"))

@@ -10,8 +10,8 @@ from xlmort_workbooks.kit.excel_functions import AND, IF, MAX, MIN, NOT, ROW, TR
 from xlmort_workbooks.kit.formulas import Formula, Range, padded, udf, when
 from xlmort_workbooks.kit.panels import AUTO, Assumptions, between, given, one_of
 from xlmort_workbooks.kit.sheet import Column, Sheet
+from xlmort_workbooks.kit.switches import Study
 from xlmort_workbooks.templates.longevity.inputs import Terms
-from xlmort_workbooks.templates.longevity.studies import Study
 
 TAB = "Expert opinions"
 

@@ -8,8 +8,8 @@ from xlmort_workbooks.kit.excel_functions import FIXED, IF, IFERROR, ROUND, perc
 from xlmort_workbooks.kit.formulas import Formula, Operand, Range, padded_if
 from xlmort_workbooks.kit.panels import Assumptions, given, one_of
 from xlmort_workbooks.kit.sheet import Column, Sheet
+from xlmort_workbooks.kit.switches import Study
 from xlmort_workbooks.templates.longevity.inputs import Terms
-from xlmort_workbooks.templates.longevity.studies import Study
 
 TAB = "Pool"
 

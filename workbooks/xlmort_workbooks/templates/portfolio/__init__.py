@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from xlmort_workbooks.basis_flags import NO_FLAGS, BasisFlags
 from xlmort_workbooks.file_flags import POLICIES, WHOLE_FILE, FileFlags, FilePart
 from xlmort_workbooks.kit import options
@@ -12,7 +10,7 @@ from xlmort_workbooks.kit import options
 if TYPE_CHECKING:
     from xlmort_workbooks.kit.book import Book
 
-_SLOW = "Start with the one-year value-at-risk, the distribution and the capital against ruin switched on."
+_SLOW = "Start with all the figures that need the model's trend switched on, the slow ones too."
 
 
 def build(
@@ -29,9 +27,7 @@ def build(
     interest: options.Discounting = options.USUAL_RATE,
     date: options.Date = None,
     year: options.Year = None,
-    slow_figures: Annotated[
-        bool, typer.Option("--slow-figures", help=_SLOW, rich_help_panel="Assumptions")
-    ] = False,
+    slow_figures: Annotated[bool, options.slow_figures(_SLOW)] = False,
 ) -> "Book":
     """Value a portfolio: best estimate, cash flows, Solvency II capital and risk margin.
 
@@ -51,4 +47,5 @@ def build(
     day = chosen_date(None if year else date, year, date_order)
     age_date = to_date(date, "--date", date_order) if date and year else None
     populations = load_populations(basis, both=True)
-    return portfolio_book(Start(points, populations, load_interest(interest), day, age_date, slow_figures))
+    rates = load_interest(interest)
+    return portfolio_book(Start(points, populations, rates, day, age_date, slow_figures, basis.borrow_risk))

@@ -1,5 +1,6 @@
 """The portfolio workbook: its tabs, and the summary that gives the answer."""
 
+from xlmort_udfs.declaration import LEFT_OUT
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.assumptions import interest_in_words
 from xlmort_workbooks.kit.basis import basis_tabs
@@ -58,8 +59,9 @@ def portfolio_book(start: Start) -> Book:
     flows = cash_flows_sheet(book, terms)
     margins = sheets.risk_margin_sheet(book, charts, terms)
     liability = _provisions(results, terms, valuation, margins)
-    correlation = sheets.correlation_in_force(book, panel, terms)
-    capital = sheets.capital_sheet(book, terms, valuation, correlation)
+    run_off = sheets.run_off_in_force(terms, valuation)
+    correlation = sheets.correlation_in_force(book, panel, terms, run_off)
+    capital = sheets.capital_sheet(book, terms, valuation, correlation, run_off)
     spread = sheets.distribution_sheet(book, charts, terms, correlation)
     shocked = _capital(results, terms, liability, capital, spread)
 
@@ -106,15 +108,13 @@ def _capital(panel: Results, terms: Terms, liability: Range, capital: sheets.Cap
     risk, slow, table = terms.risk, terms.slow, capital.table
     level = percent(risk.confidence)
 
-    def add(label: Operand, amount: Formula, name: str = "", missing: str = sheets.LEFT_OUT) -> Range:
+    def add(label: Operand, amount: Formula, name: str = "", missing: str = LEFT_OUT) -> Range:
         share = IFERROR(percent(ROUND(amount / liability, 3)) & " of the best estimate", "")
         return panel.add(label, IF(amount.equals(""), missing, amount), share, _MONEY | look.BOLD, name)
 
     def error(amount: Formula, runs: Range, what: str, name: str = "") -> None:
         source = IF(runs > 0, "from " & FIXED(runs, 0) & f" {what}", "")
-        panel.add(
-            "Its standard error", IF(runs > 0, amount, sheets.LEFT_OUT), source, _MONEY | look.NOTE, name
-        )
+        panel.add("Its standard error", IF(runs > 0, amount, LEFT_OUT), source, _MONEY | look.NOTE, name)
 
     panel.group("Capital: standard formula")
     shocked = add("Longevity shock of " & percent(risk.shock), table[2, 2], "shock_capital")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from xlmort_udfs.declaration import LEFT_OUT
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.charts import YEAR, Axis, Charts, Line
@@ -12,6 +13,7 @@ from xlmort_workbooks.kit.excel_functions import (
     ISERROR,
     ISNUMBER,
     NOT,
+    OR,
     ROUND,
     VLOOKUP,
     percent,
@@ -19,13 +21,13 @@ from xlmort_workbooks.kit.excel_functions import (
 from xlmort_workbooks.kit.formulas import Formula, Operand, Range, as_formula, attempt, padded, udf, when
 from xlmort_workbooks.kit.panels import Assumptions, Results
 from xlmort_workbooks.kit.sheet import Sheet
-from xlmort_workbooks.templates.portfolio.inputs import Terms
+from xlmort_workbooks.kit.switches import NO, YES, Study
+from xlmort_workbooks.templates.portfolio.inputs import FEW_ROWS, Terms
 from xlmort_workbooks.templates.portfolio.liability import YEARS
-
-LEFT_OUT = "left out"
 
 _LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 _MONEY = look.number()
+_TRIAL_PATHS = 100
 
 
 @dataclass(frozen=True)
@@ -36,25 +38,35 @@ class Capital:
     against_ruin: Range
 
 
-def correlation_in_force(book: Book, panel: Assumptions, terms: Terms) -> Range:
+def run_off_in_force(terms: Terms, valuation: Range) -> Study:
+    """Tell whether the run-off quantile is calculated. `valuation` is the summary of the best estimate."""
+    few = IFERROR(VLOOKUP("rows", valuation), 0) < FEW_ROWS + 1
+    return terms.slow.run_off.study(AND(terms.bases.is_fitted, terms.bases.fitter.has_one_index, few))
+
+
+def correlation_in_force(book: Book, panel: Assumptions, terms: Terms, run_off: Study) -> Range:
     """Return a cell with the correlation to pass on. It is blank at 1, and where all lives share one trend.
 
-    The functions refuse a correlation that would have no effect, so a trial call tells whether it has one.
+    The functions refuse a correlation that would have no effect, so a small trial tells whether it has one.
     """
-    entered = terms.risk.correlation
-    options = book.options("correlation_options", {**terms.valuation, "correlation": entered})
+    entered, needed = terms.risk.correlation, terms.slow.need_risk(run_off.on)
+    trial: dict[str, Operand] = {"correlation": entered, "method": "simulation", "sims": _TRIAL_PATHS}
+    men, women = terms.model
+    options = book.options("correlation_options", {**terms.valuation, **trial})
+    arguments = men, terms.policies, 0.5, terms.interest, options, women
     accepted = when(
-        AND(terms.bases.two_sexes, entered < 1),
-        lambda: NOT(ISERROR(attempt(lambda: udf("CAPITAL_TABLE", *terms.arguments(terms.model, options))))),
+        AND(needed, terms.bases.two_sexes, entered < 1),
+        lambda: NOT(ISERROR(attempt(lambda: udf("PORTFOLIO_QUANTILE", *arguments)))),
         False,
     )
     passed = book.step("Correlation, where it has an effect", IF(accepted, entered, ""))
     usual = AND(terms.bases.two_sexes, entered.equals(1))
-    panel.in_force(entered, IF(ISNUMBER(passed), passed, IF(usual, 1, "one trend")), look.number(2))
+    shown = IF(ISNUMBER(passed), passed, IF(usual, 1, "one trend"))
+    panel.in_force(entered, IF(needed, shown, "not used"), look.number(2))
     return passed
 
 
-def capital_sheet(book: Book, terms: Terms, valuation: Range, correlation: Range) -> Capital:
+def capital_sheet(book: Book, terms: Terms, valuation: Range, correlation: Range, run_off: Study) -> Capital:
     """Fill the tab Capital. `valuation` is the summary of the best estimate."""
     about = "Capital on top of the best estimate, by each measure, and the capital against ruin."
     sheet = book.sheet("Capital", "result", "Capital", about, [32, 16, 22, 14, 14, 56], frozen_rows=3)
@@ -62,12 +74,14 @@ def capital_sheet(book: Book, terms: Terms, valuation: Range, correlation: Range
     risk, refits = terms.risk, terms.slow.refits
     refitted = refits > 0
     pays_on_death = IFERROR(VLOOKUP("value of death benefits", valuation), 0) > 0
+    by_model = OR(run_off.on, refitted)
     measures: dict[str, Operand] = {
-        "correlation": correlation,
+        "run_off": IF(run_off.on, YES, NO),
+        "correlation": IF(by_model, correlation, ""),
         "shock": risk.shock,
         "shock_on": risk.shock_on,
         "mortality_shock": IF(pays_on_death, risk.mortality_shock, ""),
-        "prob": risk.confidence,
+        "prob": IF(by_model, risk.confidence, ""),
         "sims": IF(refitted, refits, ""),
         "refit": IF(refitted, "tail", ""),
     }
@@ -87,7 +101,8 @@ def capital_sheet(book: Book, terms: Terms, valuation: Range, correlation: Range
     book.check("Capital", table)
     note = (
         "The shocks are the standard formula's. The run-off quantile covers the trend until the last "
-        "payment. The one-year figure simulates next year's deaths, fits the models again and revalues "
+        "payment: if it is left out, set Run-off quantile to yes on Summary. The one-year figure simulates "
+        "next year's deaths, fits the models again and revalues "
         "(Richards, Currie and Ritchie, 2013): to get it, enter a number of One-year refits on Summary. "
         "Each figure stands alone: do not add them up."
     )
@@ -96,7 +111,7 @@ def capital_sheet(book: Book, terms: Terms, valuation: Range, correlation: Range
 
 
 def _against_ruin(book: Book, sheet: Sheet, terms: Terms, liability: Formula, correlation: Range) -> Range:
-    slow, wanted = terms.slow, terms.slow.ruin.equals("yes")
+    slow, wanted = terms.slow, terms.slow.ruin.on
 
     def if_wanted(name: str, *arguments: Operand) -> Formula:
         return when(wanted, lambda: udf(name, *arguments), LEFT_OUT)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xlmort.capital.portfolio.margin import REGIMES
 from xlmort_workbooks.kit import assumptions, look
-from xlmort_workbooks.kit.basis import Bases, Population, basis_inputs, choose
+from xlmort_workbooks.kit.basis import Bases, Population, bases_in_force, basis_inputs, choose
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.excel_functions import (
     AND,
@@ -24,12 +24,15 @@ from xlmort_workbooks.kit.excel_functions import (
 from xlmort_workbooks.kit.formulas import Formula, Operand, Range
 from xlmort_workbooks.kit.panels import A_DATE, AUTO, Assumptions, between, given, one_of, such_as
 from xlmort_workbooks.kit.sources import Interest
+from xlmort_workbooks.kit.switches import Study, Switch
 from xlmort_workbooks.kit.valuation_date import ValuationDate, date_inputs
 from xlmort_workbooks.templates.portfolio.pasted import eiopa_sheet, policies_sheet
 from xlmort_workbooks.templates.portfolio.sources import ModelPoints
 
 REFITS, SCENARIOS = 1_000, 2_000
 """What ``--slow-figures`` starts with."""
+FEW_ROWS = 30
+"""Up to so many rows of policies, the run-off quantile is quick enough to be there unasked."""
 
 _AMENDED = 2027, 1, 30
 """The day from which the amended Solvency II Directive applies."""
@@ -46,6 +49,7 @@ class Start:
     date: datetime.date
     age_date: datetime.date | None
     slow_figures: bool
+    borrow_risk: bool
 
 
 @dataclass(frozen=True)
@@ -64,11 +68,16 @@ class Risk:
 class SlowFigures:
     """The input cells of the figures that are left out until they are asked for."""
 
+    run_off: Switch
     refits: Range
     scenarios: Range
-    ruin: Range
+    ruin: Study
     eps_mort: Range
     eps_solv: Range
+
+    def need_risk(self, run_off: Formula) -> Formula:
+        """Tell whether a figure is wanted that needs a random trend, given whether the run-off's is."""
+        return OR(run_off, self.refits > 0, self.scenarios > 0, self.ruin.on)
 
 
 @dataclass(frozen=True)
@@ -112,7 +121,9 @@ def write_inputs(book: Book, panel: Assumptions, start: Start) -> Terms:
     curves = eiopa_sheet(book, country)
     interest = assumptions.interest_inputs(book, panel, start.interest, curves, when.date)
 
-    bases = basis_inputs(book, panel, start.populations, when, "male")
+    chosen = basis_inputs(book, panel, start.populations)
+    risk, slow = _risk_inputs(book, panel, when), _slow_inputs(panel, start)
+    bases = bases_in_force(book, panel, chosen, when, slow.need_risk(slow.run_off.asked), "male")
     other_sex = _warn_of_one_population(book, policies, bases)
     men, women = bases.men, bases.women
 
@@ -139,8 +150,8 @@ def write_inputs(book: Book, panel: Assumptions, start: Start) -> Terms:
         (men.inputs.deaths, men.inputs.exposures, *refitted),
         interest,
         {"year": when.year, "date": age_date},
-        _risk_inputs(book, panel, when),
-        _slow_inputs(panel, start),
+        risk,
+        slow,
     )
 
 
@@ -166,14 +177,16 @@ def _risk_inputs(book: Book, panel: Assumptions, when: ValuationDate) -> Risk:
 def _slow_inputs(panel: Assumptions, start: Start) -> SlowFigures:
     panel.group("Slow figures: each makes every edit take seconds")
     on, count = start.slow_figures, between(0, 100_000, whole=True)
+    note = f"{AUTO}: up to {FEW_ROWS} rows, on a fit with one period index."
+    run_off = Switch(panel, "with_run_off", "Run-off quantile", note, on or start.borrow_risk, automatic=True)
     note = f"For the value-at-risk, such as {REFITS:,}. 0: leave it out."
     refits = panel.add("refits", "One-year refits", REFITS * on, "each sex", note, count, look.number())
     note = f"For the distribution, such as {SCENARIOS:,}. 0: leave it out."
     scenarios = panel.add("scenarios", "Scenarios", SCENARIOS * on, "futures", note, count, look.number())
-    wanted = "yes" if on and "sum_assured" not in start.points.rows[0] else "no"
+    wanted = on and "sum_assured" not in start.points.rows[0]
     note = "On the first-order basis. Not for sums assured."
-    ruin = panel.add("with_ruin", "Capital against ruin", wanted, "choice", note, one_of("no", "yes"))
-    return SlowFigures(refits, scenarios, ruin, *assumptions.tolerance_inputs(panel, 0.01))
+    ruin = Switch(panel, "with_ruin", "Capital against ruin", note, wanted).study()
+    return SlowFigures(run_off, refits, scenarios, ruin, *assumptions.tolerance_inputs(panel, 0.01))
 
 
 def _warn_of_one_population(book: Book, policies: Range, bases: Bases) -> Range:

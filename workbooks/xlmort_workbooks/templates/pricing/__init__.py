@@ -1,12 +1,14 @@
 """The pricing workbook."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from xlmort_workbooks.basis_flags import NO_FLAGS, BasisFlags
 from xlmort_workbooks.kit import options
 
 if TYPE_CHECKING:
     from xlmort_workbooks.kit.book import Book
+
+_SLOW = "Start with the quantiles, the first-order basis and the tables of risk on, whatever the basis."
 
 
 def build(
@@ -17,6 +19,7 @@ def build(
     year: options.Year = None,
     age: options.Age = None,
     lives: options.Lives = 1000,
+    slow_figures: Annotated[bool, options.slow_figures(_SLOW)] = False,
 ) -> "Book":
     """Price a life annuity: premium, rate card, cash flows, sensitivities, quantiles and capital.
 
@@ -28,5 +31,5 @@ def build(
     from xlmort_workbooks.templates.pricing.book import pricing_book
     from xlmort_workbooks.templates.pricing.inputs import Start
 
-    start = Start(load_populations(basis), load_interest(interest), chosen_date(date, year), age, lives)
-    return pricing_book(start)
+    populations, rates, day = load_populations(basis), load_interest(interest), chosen_date(date, year)
+    return pricing_book(Start(populations, rates, day, age, lives, slow_figures, basis.borrow_risk))

@@ -91,11 +91,9 @@ def _price(book: Book, charts: Charts, panel: Results, terms: Terms) -> tuple[Ra
 
 
 def _trend_risk(book: Book, charts: Charts, panel: Results, terms: Terms, best: Range) -> None:
-    lives, risk = terms.lives, terms.risk
-    level, method = (
-        percent(risk.confidence) & " quantile",
-        {"known_until": risk.known_until, "method": risk.method},
-    )
+    lives, risk, study = terms.lives, terms.risk, terms.slow.quantiles
+    level = percent(risk.confidence) & " quantile"
+    method = {"known_until": risk.known_until, "method": risk.method, **study.option}
     options = terms.contract_with("quantile_options", **method)
     panel.group("If mortality improves faster")
     quantile = udf(
@@ -107,9 +105,9 @@ def _trend_risk(book: Book, charts: Charts, panel: Results, terms: Terms, best: 
         options,
         *lives.spouse_at_risk,
     )
-    high = panel.add(level, quantile, "for 1 a year", _VALUE, "prudent_value")
+    high = panel.add(level, quantile, study.unit("for 1 a year"), _VALUE, "prudent_value")
     book.check("Quantile", high)
-    panel.add("Margin for longevity", high / best - 1, "of the best estimate", look.share(2))
+    panel.add("Margin for longevity", study.headline(high / best - 1), "of the best estimate", look.share(2))
     quantiles.quantiles_sheet(book, charts, terms, options)
 
     panel.group("The annuitant's cohort life expectancy")
@@ -130,21 +128,24 @@ def _trend_risk(book: Book, charts: Charts, panel: Results, terms: Terms, best: 
 
 
 def _capital(book: Book, charts: Charts, panel: Results, terms: Terms, best: Range) -> None:
-    size = terms.risk.group_size
+    size, study = terms.risk.group_size, terms.slow.first_order
+    shown = study.headline
     prudent = first_order.first_order_sheet(book, charts, terms, best)
     panel.group("First-order basis")
-    panel.add("Multiplier pi", prudent.pi, "times the death rates", _VALUE)
+    panel.add("Multiplier pi", prudent.pi, study.unit("times the death rates"), _VALUE)
     panel.add("Premium", prudent.premium, "for 1 a year", _VALUE | look.BOLD)
-    single = panel.add("Single premium", prudent.premium * terms.amount, "for the pension", _MONEY)
+    single = panel.add("Single premium", shown(prudent.premium * terms.amount), "for the pension", _MONEY)
 
     capital, bound = ruin.ruin_sheet(book, charts, terms, best, prudent)
     panel.group("Capital against ruin, group of " & FIXED(size, 0))
-    each = panel.add("Per policy", capital / size, "for 1 a year", _VALUE | look.BOLD, "capital_per_policy")
-    total = panel.add("In all, premiums included", capital * terms.amount, "for the pensions", _MONEY)
-    panel.add("Beyond the first-order premiums", total - single * size, "for the pensions", _MONEY)
+    each = panel.add(
+        "Per policy", shown(capital / size), "for 1 a year", _VALUE | look.BOLD, "capital_per_policy"
+    )
+    total = panel.add("In all, premiums included", shown(capital * terms.amount), "for the pensions", _MONEY)
+    panel.add("Beyond the first-order premiums", shown(total - single * size), "for the pensions", _MONEY)
     panel.add("Probability of ruin, at most", bound, "stochastic mortality", look.share(2))
     book.in_order(
-        ("the best estimate", best), ("the first-order premium", IF(prudent.pi > 1, "", prudent.premium))
+        ("the best estimate", best), ("the first-order premium", IF(prudent.pi < 1, prudent.premium, ""))
     )
     # A small group at a high tolerance, or with a long deferment, can need less than its premiums.
     is_prudent = AND(terms.risk.eps_solv < 0.1, size > 29)

@@ -6,7 +6,7 @@ from xlmort.core import limits
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.charts import AGE, Axis, Charts, Line
-from xlmort_workbooks.kit.formulas import Range, padded, udf
+from xlmort_workbooks.kit.formulas import Range, padded_if, udf
 from xlmort_workbooks.kit.panels import Results
 from xlmort_workbooks.templates.pricing.inputs import Terms
 
@@ -32,25 +32,28 @@ def first_order_sheet(book: Book, charts: Charts, terms: Terms, best: Range) -> 
     )
     sheet = book.sheet(TAB, "result", TAB, about, [30, 12, 24, 2, 7, 7, *[15] * 6], pages=2)
     lives, risk, value = terms.lives, terms.risk, look.number(4)
-    panel = Results(sheet, "A4", "Multiplier and premium")
+    study = terms.slow.first_order
+    panel = Results(sheet, "A4", study.heading("Multiplier and premium"))
     sheet.worksheet.set_row(4, 30)
     options = terms.contract_with(
-        "first_order_options", known_until=risk.known_until, criterion=risk.criterion
+        "first_order_options", known_until=risk.known_until, criterion=risk.criterion, **study.option
     )
     multiplier = udf("FIRST_ORDER_PI", lives.model, lives.age, risk.eps_mort, options, *lives.spouse_at_risk)
     pi = panel.add("Multiplier pi", multiplier, "times the death rates", value, "prudent_pi")
     book.check("Multiplier", pi)
-    prudent = terms.contract_with("prudent_options", pi=pi)
+    prudent = terms.contract_with("prudent_options", pi=pi, **study.option)
     panel.add("Best-estimate premium", best, "for 1 a year", value)
     loaded = udf("ANNUITY", lives.priced.basis, lives.age, terms.interest, prudent, *lives.spouse)
     premium = panel.add("First-order premium", loaded, "for 1 a year", value, "first_order_premium")
-    panel.add("Safety loading", premium / best - 1, "of the best estimate", look.share(2))
+    panel.add("Safety loading", study.headline(premium / best - 1), "of the best estimate", look.share(2))
 
     options = book.options("prudent_table_options", {**terms.life_options, "pi": pi})
-    rows = padded(udf("FIRST_ORDER_TABLE", lives.model, lives.age, risk.eps_mort, options), _AGES, 8)
+    rows = padded_if(
+        study.on, (_AGES, 8), "FIRST_ORDER_TABLE", lives.model, lives.age, risk.eps_mort, options
+    )
     styles = [look.WHOLE, look.WHOLE, *[look.number(6)] * 6]
     heading = "The annuitant's life table; survival is to the end of each year"
-    table = sheet.spill("E4", heading, rows, styles, "prudent_table")
+    table = sheet.spill("E4", study.shown(heading), rows, styles, "prudent_table")
 
     def both(column: int) -> list[Line]:
         return [

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from xlmort.core import limits
 from xlmort_workbooks.kit import assumptions, look
-from xlmort_workbooks.kit.basis import Bases, Population, basis_inputs
+from xlmort_workbooks.kit.basis import Bases, Population, bases_in_force, basis_inputs
 from xlmort_workbooks.kit.book import Book
-from xlmort_workbooks.kit.excel_functions import AND, IF, IFERROR, MAX, MIN, NOT
+from xlmort_workbooks.kit.excel_functions import IF, IFERROR, MAX, MIN
 from xlmort_workbooks.kit.formulas import Formula, Operand, Range, udf, when
 from xlmort_workbooks.kit.panels import AUTO, Assumptions, between, given, one_of, such_as
 from xlmort_workbooks.kit.sources import Interest
@@ -23,6 +23,7 @@ from xlmort_workbooks.templates.pricing.lives import (
     lives_in_force,
 )
 from xlmort_workbooks.templates.pricing.premium import Loadings, loading_inputs
+from xlmort_workbooks.templates.pricing.risk import Risk, SlowFigures, Switches, risk_inputs
 
 _FREQUENCIES = ("yearly", "half-yearly", "quarterly", "monthly")
 _OLDEST_QUOTED = 100
@@ -37,21 +38,8 @@ class Start:
     date: datetime.date
     age: int | None
     lives: int
-
-
-@dataclass(frozen=True)
-class Risk:
-    """The input cells of the quantiles and of the capital."""
-
-    confidence: Range
-    eps_mort: Range
-    eps_solv: Range
-    criterion: Range
-    group_size: Range
-    known_until: Formula
-    method: Formula
-    tables: Formula
-    """Whether the slow tables are wanted."""
+    slow_figures: bool
+    borrow_risk: bool
 
 
 @dataclass(frozen=True)
@@ -67,6 +55,7 @@ class Terms:
     value_protection: Range
     loadings: Loadings
     risk: Risk
+    slow: SlowFigures
     life_options: Mapping[str, Operand]
     contract: Range
     expense_options: Range
@@ -114,12 +103,17 @@ def write_inputs(book: Book, panel: Assumptions, start: Start) -> Terms:
     )
     other = panel.add("other_terms", "Other options", None, "text", note, rule, {"shrink": True})
 
-    bases = basis_inputs(book, panel, start.populations, day)
-    lives = lives_in_force(book, panel, life_inputs, bases)
+    chosen = basis_inputs(book, panel, start.populations)
     panel.group("Expenses and margins")
     loadings = loading_inputs(book, panel)
     panel.group("Prudence and capital")
-    risk = _risk_inputs(panel, start.lives, bases, lives.priced.has_spouse)
+    risk = risk_inputs(panel, start.lives)
+    panel.group("Slow figures: each makes edits slower")
+    switches = Switches(panel, start.slow_figures or start.borrow_risk, start.slow_figures)
+
+    bases = bases_in_force(book, panel, chosen, day, switches.asked)
+    lives = lives_in_force(book, panel, life_inputs, bases)
+    panel.in_force(risk.last_known, given(risk.last_known, bases.men.last_year))
 
     early = "The last payment must fall after the age priced. Raise its age, or enter auto."
     book.require("A payment is due", IFERROR(IF(given(max_age, lives.age + 1) > lives.age, "", early), ""))
@@ -142,6 +136,7 @@ def write_inputs(book: Book, panel: Assumptions, start: Start) -> Terms:
         terms["refund"],
         loadings,
         risk,
+        switches.in_force(bases, lives.priced.has_spouse, risk),
         life,
         contract,
         _extended(book, contract, "expense_options", expenses),
@@ -193,35 +188,6 @@ def _spouse_inputs(panel: Assumptions) -> tuple[Range, Range, Range]:
             f"{AUTO}: the other sex.",
             one_of(AUTO, MALE, FEMALE),
         ),
-    )
-
-
-def _risk_inputs(panel: Assumptions, lives: int, bases: Bases, has_spouse: Range) -> Risk:
-    confidence = assumptions.confidence_input(panel, "Of the quantiles and the fans.")
-    eps_mort, eps_solv = assumptions.tolerance_inputs(panel, 0.01)
-    note = "path: below it in any future year. first_year: in the first."
-    criterion = panel.add("criterion", "Criterion", "path", "choice", note, one_of("path", "first_year"))
-    size = assumptions.lives_input(panel, lives, "A closed group, all with this contract.")
-    note = f"Uncertainty starts after it. {AUTO}: the last year fitted."
-    known_until = panel.add("known_until", "Mortality known until", AUTO, "year", note, assumptions.YEAR_RULE)
-    panel.in_force(known_until, given(known_until, bases.men.last_year))
-    note, rule = (
-        "Keep tight. upper and lower are the papers' approximations.",
-        one_of("tight", "upper", "lower", "simulation"),
-    )
-    method = panel.add("quantile_method", "Quantile method", "tight", "choice", note, rule)
-    note = f"By age and size; slow. {AUTO}: for one life on a fitted model."
-    tables = panel.add("risk_tables", "Tables of risk", AUTO, "choice", note, one_of(AUTO, "yes", "no"))
-    tables = panel.in_force(tables, given(tables, IF(AND(bases.is_fitted, NOT(has_spouse)), "yes", "no")))
-    return Risk(
-        confidence,
-        eps_mort,
-        eps_solv,
-        criterion,
-        size,
-        given(known_until),
-        given(method),
-        tables.equals("yes"),
     )
 
 

@@ -39,7 +39,7 @@ def model_sheet(book: Book, charts: Charts, terms: Terms) -> None:
 
     items = Column(["Item", "Value"], _if_any(_ITEMS, 2, "MODEL_INFO", fit), look.LEFT | {"shrink": True})
     info = sheet.table("R4", "All settings and statistics", items, name="model_summary")
-    panel = Results(sheet, "A4", bases.fitter.choice)
+    panel = Results(sheet, "A4", IF(bases.men.uses_fit, bases.fitter.choice, "No fitted model is in use"))
     for label, item, unit, style in _STATISTICS:
         panel.add(label, IFERROR(VLOOKUP(item, info), ""), unit, style)
     panel.add("Converged", IFERROR(IF(VLOOKUP("converged", info), "yes", "no"), ""), "", look.PLAIN)

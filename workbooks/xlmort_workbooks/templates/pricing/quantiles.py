@@ -3,14 +3,13 @@
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.charts import Axis, Charts, Line
-from xlmort_workbooks.kit.excel_functions import IF, percent, unless_blank
-from xlmort_workbooks.kit.formulas import Operand, Range, udf, when
+from xlmort_workbooks.kit.excel_functions import percent, unless_blank
+from xlmort_workbooks.kit.formulas import Operand, Range, when
 from xlmort_workbooks.kit.sheet import Column
 from xlmort_workbooks.templates.pricing.inputs import Terms
 from xlmort_workbooks.templates.pricing.rate_card import INSERTING, quoted_ages
 
 TAB = "Annuity quantiles"
-LEFT_OUT = "Left out, to keep edits quick. On Summary, set Tables of risk to yes."
 
 
 def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) -> None:
@@ -19,9 +18,9 @@ def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) ->
         "The contract's value for 1 a year across mortality scenarios: the risk that pooling cannot remove."
     )
     sheet = book.sheet(TAB, "result", TAB, about, [8, 13, 11, 11, 11, 11, 11, 2, 11, 11, 2, 11])
-    lives, risk = terms.lives, terms.risk
+    lives, risk, study = terms.lives, terms.risk, terms.slow.quantile_table
     ages = quoted_ages(sheet, terms, 3, "")
-    sheet.put("C4", IF(risk.tables, "Quantile at probability", LEFT_OUT), look.HEADING)
+    sheet.put("C4", study.heading("Quantile at probability"), look.HEADING)
     wanted: list[Operand] = [1 - risk.confidence, 0.05, 0.5, 0.95, risk.confidence]
     for across, level in enumerate(wanted):
         sheet.put((4, 2 + across), level, look.HEADER | look.RIGHT | look.share(2))
@@ -30,10 +29,10 @@ def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) ->
 
     def write_row(age: Range) -> None:
         spouse_age = lives.priced.spouse_age(age)
-        best = when(risk.tables, lambda: terms.value(lives.priced, age, spouse_age))
+        best = when(study.on, lambda: terms.value(lives.priced, age, spouse_age))
         sheet.put((age.row, 1), best, look.number(4) | look.BOLD)
         arguments = lives.model, age, levels, terms.interest, options, spouse_age, lives.spouse_model
-        quantiles = when(risk.tables, lambda: udf("ANNUITY_QUANTILE", *arguments), shape=levels.cells.shape)
+        quantiles = study.call((1, len(wanted)), "ANNUITY_QUANTILE", *arguments)
         sheet.put((age.row, 2), quantiles, look.number(4))
 
     for age in ages.each():
@@ -45,7 +44,7 @@ def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) ->
         shares = [unless_blank(value, quantile / value - 1) for quantile, value in pairs]
         return Column(percent(levels[0, column]), shares, look.SIGNED_SHARE)
 
-    margins = sheet.table("I4", IF(risk.tables, "Against best estimate", ""), margin(0), margin(-1))
+    margins = sheet.table("I4", study.shown("Against best estimate"), margin(0), margin(-1))
     below = ages.row + len(ages.cells)
     sheet.put((below, 0), INSERTING, look.NOTE)
     x = Axis("Age", step=5)
@@ -57,7 +56,7 @@ def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) ->
     charts.add(
         sheet,
         area,
-        IF(risk.tables, "Quantiles against the best estimate", "Left out"),
+        study.shown("Quantiles against the best estimate", "Left out"),
         x,
         Axis("Difference", "0.0%"),
         lines,

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from xlmort_udfs.declaration import LEFT_OUT
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.assumptions import MOST_LIVES
 from xlmort_workbooks.kit.book import Book
@@ -12,7 +13,6 @@ from xlmort_workbooks.kit.panels import Results, between
 from xlmort_workbooks.kit.sheet import Column, Sheet
 from xlmort_workbooks.templates.pricing.first_order import FirstOrder
 from xlmort_workbooks.templates.pricing.inputs import Terms
-from xlmort_workbooks.templates.pricing.quantiles import LEFT_OUT
 
 TAB = "Ruin capital"
 GROUP_SIZES = (1, 2, 10, 30, 100, 300, 1_000, 10_000, 100_000)
@@ -30,10 +30,10 @@ def ruin_sheet(
     sheet = book.sheet(TAB, "result", "Capital against ruin", about, widths)
     sheet.worksheet.set_row(4, 30)
     lives, risk = terms.lives, terms.risk
-    size = risk.group_size
+    size, study, tables = risk.group_size, terms.slow.first_order, terms.slow.ruin_tables
     # With pi given, the best-estimate block serves, and it is the smaller.
     group = lives.priced.basis, lives.age, size, terms.interest
-    panel = Results(sheet, "A4", "The group on the summary")
+    panel = Results(sheet, "A4", study.heading("The group on the summary"))
     panel.add("Group size", size, "lives", look.number())
     capital = panel.add(
         "Total capital", _capital(terms, prudent, size), "for 1 a year each", look.number(2), "total_capital"
@@ -45,11 +45,9 @@ def ruin_sheet(
         ("With first-order premiums", size * prudent.premium, "first-order", prudent.options),
         ("With the capital", capital, "first-order", prudent.options),
     ):
-        chance = when(
-            risk.tables, partial(udf, "RUIN_PROB", *group, held, options, *lives.spouse), "left out"
-        )
+        chance = when(tables.on, partial(udf, "RUIN_PROB", *group, held, options, *lives.spouse), LEFT_OUT)
         panel.add(label, chance, f"on the {table} table", _CHANCE)
-    options = terms.contract_with("bound_options", known_until=risk.known_until)
+    options = terms.contract_with("bound_options", known_until=risk.known_until, **study.option)
     guaranteed = partial(
         udf, "RUIN_BOUND", lives.model, *group[1:], capital, risk.eps_mort, options, *lives.spouse_at_risk
     )
@@ -61,16 +59,16 @@ def ruin_sheet(
 
     options = terms.contract_with("distribution_options", pi=prudent.pi, rows=_STEPS)
     rows = when(
-        risk.tables, lambda: padded(udf("RUIN_DISTRIBUTION", *group, options, *lives.spouse), 1 + _STEPS, 4)
+        tables.on, lambda: padded(udf("RUIN_DISTRIBUTION", *group, options, *lives.spouse), 1 + _STEPS, 4)
     )
-    heading = IF(risk.tables, "The group's present value, on the first-order table", "")
+    heading = tables.shown("The group's present value, on the first-order table")
     steps = sheet.spill("K4", heading, rows, [look.number(2), *[_CHANCE] * 3], "present_values")
     line = Line("Probability of ruin", steps[1:, 0], steps[1:, 3])
     x, y = Axis("Total capital", "#,##0", slanted=True), Axis("Probability of ruin", "0%", maximum=1)
     charts.add(
         sheet,
         "A17:C34",
-        IF(risk.tables, "Ruin of the group on the first-order table", "Left out"),
+        tables.shown("Ruin of the group on the first-order table", "Left out"),
         x,
         y,
         [line],
@@ -85,12 +83,12 @@ def _capital(terms: Terms, prudent: FirstOrder, size: Range) -> Formula:
 
 
 def _by_size(charts: Charts, sheet: Sheet, terms: Terms, best: Range, prudent: FirstOrder) -> None:
-    wanted = terms.risk.tables
-    heading = IF(wanted, "Capital by group size", LEFT_OUT)
+    tables = terms.slow.ruin_tables
+    heading = IF(terms.slow.first_order.on, tables.heading("Capital by group size"), "")
     sizes = sheet.table("E4", heading, Column("Lives", GROUP_SIZES, look.INPUT | look.number()))
     sheet.worksheet.data_validation(*sizes.corners, between(1, MOST_LIVES, whole=True))
     needed = [
-        when(AND(wanted, NOT(size.equals(""))), partial(_capital, terms, prudent, size))
+        when(AND(tables.on, NOT(size.equals(""))), partial(_capital, terms, prudent, size))
         for size in sizes.each()
     ]
     totals = sheet.table("F4", "", Column("Total capital", needed, look.number(2))).each()
@@ -115,5 +113,11 @@ def _by_size(charts: Charts, sheet: Sheet, terms: Terms, best: Range, prudent: F
     ]
     x, y = Axis("Lives, on a log scale", "#,##0", logarithmic=True), Axis("For 1 a year")
     charts.add(
-        sheet, "E17:I34", IF(wanted, "Capital per policy by group size", "Left out"), x, y, lines, direct=True
+        sheet,
+        "E17:I34",
+        tables.shown("Capital per policy by group size", "Left out"),
+        x,
+        y,
+        lines,
+        direct=True,
     )
