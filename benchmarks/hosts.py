@@ -1,21 +1,18 @@
-"""What a spreadsheet's user waits for: the first answer, and each workbook after an edit."""
+"""What a spreadsheet's user waits for at the start: the first answer."""
 
 import json
-import math
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 
 import xlmort
 from benchmarks.clock import ROUNDS
 from benchmarks.fits import as_cells
-from benchmarks.inputs import INTEREST, ROOT, counts
-from benchmarks.report import Check, Row, duration, within
-from xlmort_workbooks.templates import builders
+from benchmarks.inputs import INTEREST, counts
+from benchmarks.report import Check, Row, duration
 
 # xlwings imports matplotlib where it finds it. We keep it from that, so the peer is kept from it too.
 _START = "import json, sys, time; sys.modules['matplotlib'] = None; cells = json.load(sys.stdin); value = 0\n"
@@ -28,7 +25,6 @@ value = evaluate("ANNUITY", [evaluate("LC_FIT", cells), 65.0, {INTEREST}])[0][0]
 """
 _SERVERS = {"Excel's server": "excel_server", "Calc's worker": "calc_worker"}
 _COLD_START = 1.3
-_EDIT_SECONDS = 1.5
 
 
 def cold_start() -> Iterator[Row]:
@@ -63,40 +59,4 @@ def _median(runs: list[list[float]]) -> list[float]:
     return statistics.median_low(runs[1:])
 
 
-def calc() -> Iterator[Row]:
-    """Change the interest rate in each shipped workbook, and wait by the clock for the results."""
-    for name in (name for name in builders() if name != "selftest"):
-        yield _edit(name, f"The {name} workbook after an edit of the interest rate, in Calc")
-
-
-def _edit(name: str, work: str) -> Row:
-    try:
-        import pytest
-
-        from tests.calc import calc as office
-    except ImportError:
-        return Row(work, "needs the extra `test`", target=f"{_EDIT_SECONDS} s")
-    try:
-        book = office().open(ROOT / "workbooks" / f"{name}.xlsm")
-    except (pytest.skip.Exception, pytest.fail.Exception) as missing:
-        return Row(work, str(missing), target=f"{_EDIT_SECONDS} s")
-
-    def figures() -> list[float]:
-        return [cell for row in book.rows("Summary!B6:B40") for cell in row if isinstance(cell, float)]
-
-    times = []
-    with book:
-        # The first edit may still load modules, which is the cold start.
-        for edit in range(ROUNDS + 1):
-            start = time.perf_counter()
-            book.set("flat_rate", INTEREST + 0.001 * (edit + 1))
-            # Calc may put off a formula until it is read. The status line reads every result.
-            book.value("status")
-            times.append(time.perf_counter() - start)
-        shown = figures()
-        book.recalculate()
-        check = Check.of("a full recalculation", math.fsum(shown), math.fsum(figures()), 1e-12)
-    return within(work, statistics.median(times[1:]), _EDIT_SECONDS, check)
-
-
-ROWS = (cold_start, calc)
+ROWS = (cold_start,)

@@ -1,11 +1,33 @@
 """A cache of results, keyed by the content of their arguments. Its size is counted in cells."""
 
+import hashlib
+import io
+import pickle
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from threading import Lock
+from types import NoneType
 from typing import TypeVar, cast
 
+from xlmort_udfs.cells import CellError, Grid
+
 Result = TypeVar("Result")
+
+
+def content_key(grid: Grid) -> bytes:
+    """Return a key for a grid's content that tells TRUE from 1, which Python's equality does not."""
+    first = grid[0][0]
+    if len(grid) == len(grid[0]) == 1 and type(first) in (NoneType, float, int, bool):
+        return repr(first).encode()
+    # A failed block is one error in thousands of cells, which would be slow to pickle.
+    if isinstance(first, CellError) and all(row.count(first) == len(row) for row in grid):
+        return repr((first, len(grid), len(grid[0]))).encode()
+    stream = io.BytesIO()
+    pickler = pickle.Pickler(stream)
+    # Without the memo, equal texts give equal bytes whether or not they are one object.
+    pickler.fast = True
+    pickler.dump(grid)
+    return hashlib.sha256(stream.getbuffer()).digest()
 
 
 class Cache:

@@ -1,16 +1,11 @@
 """The entry point behind every host: cell values in, rows of cells out."""
 
-import hashlib
-import io
-import pickle
-from types import NoneType
-
 import pandas as pd
 
 from xlmort import Basis, InputError, TooSlowError
 from xlmort.core import work
 from xlmort_udfs.blocks import read_block, write_block
-from xlmort_udfs.cache import Cache
+from xlmort_udfs.cache import Cache, content_key
 from xlmort_udfs.cells import Grid, Rows, as_grid, is_empty, table_rows, to_cell
 from xlmort_udfs.declaration import CALCULATE, LEFT_OUT, Argument, Function, Reader
 from xlmort_udfs.options import read_options
@@ -48,7 +43,7 @@ def call_unlimited(name: str, *args: object) -> Rows:
         names = ", ".join(argument.name for argument in signature)
         raise InputError(f"{function.name} takes at most {len(signature)} arguments: {names}.")
     grids = [as_grid(value) for value in (*args, *[None] * (len(signature) - len(args)))]
-    digests = [_digest(grid) for grid in grids]
+    digests = [content_key(grid) for grid in grids]
 
     def evaluate() -> tuple[Rows, int]:
         rows = _evaluate(function, grids, digests)
@@ -116,18 +111,6 @@ def _read_whole(argument: Argument, grid: Grid, digest: bytes, *selected: object
         (argument.read, role, digest, *selected),
         lambda: (argument.read(grid, argument.name, *selected), size),
     )
-
-
-def _digest(grid: Grid) -> bytes:
-    """Return a key for a grid's content that tells TRUE from 1, which Python's equality does not."""
-    if len(grid) == len(grid[0]) == 1 and type(grid[0][0]) in (NoneType, float, int, bool):
-        return repr(grid[0][0]).encode()
-    stream = io.BytesIO()
-    pickler = pickle.Pickler(stream)
-    # Without the memo, equal texts give equal bytes whether or not they are one object.
-    pickler.fast = True
-    pickler.dump(grid)
-    return hashlib.sha256(stream.getbuffer()).digest()
 
 
 def _rows(result: object) -> Rows:

@@ -8,12 +8,15 @@ from itertools import zip_longest
 from xlmort import InputError
 from xlmort.core import work
 from xlmort.core.values import is_blank
+from xlmort_udfs.cache import Cache, content_key
 from xlmort_udfs.cells import Grid, Rows, as_grid, is_empty
 from xlmort_udfs.dispatch import call, call_unlimited
 
 KEPT_FAILURES = 5_000
 
 _failures: OrderedDict[tuple[str, tuple[bytes, ...]], str] = OrderedDict()
+_fingerprints = Cache(capacity=1_000)
+"""A status line explains one failure many times, and each time meets the same large ranges."""
 
 
 def answer(name: str, arguments: Sequence[object]) -> Rows | str:
@@ -69,6 +72,10 @@ def recall(name: str, arguments: Sequence[Grid | None]) -> set[str]:
 
 def _fingerprint(grid: Grid) -> bytes:
     """Return a short key for cells, the same whether a host passed them or they were read from the sheet."""
+    return _fingerprints.get(content_key(grid), lambda: (_hash_of_filled(grid), 1))
+
+
+def _hash_of_filled(grid: Grid) -> bytes:
     filled = [
         (i, j, f"{cell:.15g}" if isinstance(cell, float | int) else cell if isinstance(cell, str) else None)
         for i, row in enumerate(grid)

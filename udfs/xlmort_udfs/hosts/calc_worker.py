@@ -36,9 +36,9 @@ class Relay:
         while line := self._incoming.readline():
             request = json.loads(line)
             if "why" in request:
-                self._send({"answer": explain(_area(request["why"]), self)})
+                self._send({"answer": explain(self._area(request["why"]), self)})
             else:
-                arguments = [self._argument(value) for value in request["arguments"]]
+                arguments = [self._cells(value) for value in request["arguments"]]
                 self._send({"answer": _rows(request["function"], arguments)})
 
     def formula(self, cell: Cell) -> str:
@@ -52,7 +52,7 @@ class Relay:
 
     def look_up(self, sheet: str, reference: str) -> Area | None:
         """Return the range that a reference or a name means."""
-        return _area(found) if (found := self._ask("look_up", sheet, reference)) else None
+        return self._area(found) if (found := self._ask("look_up", sheet, reference)) else None
 
     def work_out(self, sheet: str, call: Call, arguments: list[Grid]) -> Grid | None:
         """Return what one of Calc's functions gives for these values."""
@@ -63,7 +63,12 @@ class Relay:
         found = self._ask("work_out", call.name, arguments)
         return None if found is None else _grid(found)
 
-    def _argument(self, value: Any) -> Grid:
+    def _area(self, described: list[Any]) -> Area:
+        sheet, row, column, values = described
+        return Area(Cell(sheet, row, column), self._cells(values))
+
+    def _cells(self, value: Any) -> Grid:
+        """Return a value or a range. One that came as a hash is asked for only if it is not kept."""
         if not isinstance(value, dict):
             return _grid(value)
 
@@ -93,11 +98,6 @@ def _rows(name: str, given: list[Grid]) -> list[list[str | float]] | None:
         return None
     # Basic's True is -1 where a cell's is 1.
     return [[cell if isinstance(cell, str) else float(cell) for cell in row] for row in rows]
-
-
-def _area(described: list[Any]) -> Area:
-    sheet, row, column, values = described
-    return Area(Cell(sheet, row, column), _grid(values))
 
 
 def _grid(value: Any) -> Grid:

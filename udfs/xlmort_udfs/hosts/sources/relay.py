@@ -1,7 +1,7 @@
 """The Calc extension. It runs in LibreOffice's own Python and relays each call to a worker in ours.
 
 A message is one line of JSON. In cells, "" is a blank and null is an error value. A block that fifty formulas
-use is sent once: a large argument goes as a hash of its content, and the worker asks for cells that it lacks.
+use is sent once: a large range goes as a hash of its content, and the worker asks for cells that it lacks.
 """
 
 from __future__ import annotations
@@ -30,6 +30,42 @@ LARGE_RANGE = 30_000
 HASHED_RANGE = 300
 
 
+class Call:
+    """One formula's call: its document, and the cells that the worker knows only by their hash."""
+
+    def __init__(self, document: Any) -> None:
+        self.document = document
+        self.hashed: dict[str, Any] = {}
+
+    def packed(self, cells: Any) -> Any:
+        """Return what stands for a value or some rows in a message."""
+        is_grid = isinstance(cells, tuple) and cells and isinstance(cells[0], tuple)
+        if not is_grid or len(cells) * len(cells[0]) < HASHED_RANGE:
+            return "" if cells is None else cells
+        # Version 2 gives equal bytes for equal cells, whether or not they are one object.
+        key = hashlib.sha256(marshal.dumps(cells, 2)).hexdigest()
+        self.hashed[key] = cells
+        return {"hash": key}
+
+    def argument(self, value: Any) -> Any:
+        """Return what stands for an argument, which may be a range."""
+        return self.packed(_cells(value.getCellRange()) if hasattr(value, "getCellRange") else value)
+
+    def described(self, area: Any) -> list[Any]:
+        """Return where a range is, and its cells."""
+        at = area.RangeAddress
+        return [area.Spreadsheet.Name, at.StartRow, at.StartColumn, self.packed(_cells(area))]
+
+    def reply(self, question: str, about: list[Any]) -> Any:
+        """Answer a question of the worker's."""
+        if question == "cells":
+            return self.hashed[about[0]]
+        if question == "look_up":
+            area = range_of(self.document, self.document.Sheets.getByName(about[0]), about[1])
+            return None if area is None else self.described(area)
+        return QUESTIONS[question](self.document, *about)
+
+
 class Worker:
     """The process that evaluates. It ends when Calc does, because its input closes."""
 
@@ -37,16 +73,15 @@ class Worker:
         self._process: Any = None
         self._lock = threading.RLock()
 
-    def ask(self, request: dict[str, Any], document: Any, hashed: dict[str, Any]) -> Any:
+    def ask(self, request: dict[str, Any], call: Call) -> Any:
         """Return the worker's answer. Functions are pure, so a new worker can take a dead one's call."""
         with self._lock:
             try:
-                return self._converse(request, document, hashed)
+                return self._converse(request, call)
             except (OSError, ValueError):
-                return self._converse(request, document, hashed)
+                return self._converse(request, call)
 
-    def _converse(self, message: Any, document: Any, hashed: dict[str, Any]) -> Any:
-        questions = {**QUESTIONS, "cells": lambda _, key: hashed[key]}
+    def _converse(self, message: Any, call: Call) -> Any:
         # Reading a cell may calculate it, and that call must not cut into this conversation.
         process, self._process = self._process or _start(), None
         try:
@@ -56,7 +91,7 @@ class Worker:
                 reply = json.loads(process.stdout.readline())
                 if "answer" in reply:
                     break
-                message = questions[reply["question"]](document, *reply["about"])
+                message = call.reply(reply["question"], reply["about"])
         except BaseException:
             _stop(process)
             raise
@@ -98,11 +133,6 @@ def _cells(area: Any) -> Any:
     return area.getDataArray()
 
 
-def _described(area: Any) -> list[Any]:
-    at = area.RangeAddress
-    return [area.Spreadsheet.Name, at.StartRow, at.StartColumn, _cells(area)]
-
-
 def range_of(document: Any, sheet: Any, reference: str) -> Any:
     """Return the range that an address or a defined name means, or None.
 
@@ -138,11 +168,6 @@ def _range_of_formula(document: Any, sheet: Any, formula: str) -> Any:
     return None
 
 
-def _look_up(document: Any, sheet_name: str, reference: str) -> list[Any] | None:
-    area = range_of(document, document.Sheets.getByName(sheet_name), reference)
-    return None if area is None else _described(area)
-
-
 def _formula(document: Any, sheet_name: str, row: int, column: int) -> Any:
     return document.Sheets.getByName(sheet_name).getCellByPosition(column, row).getFormula()
 
@@ -165,19 +190,8 @@ def _work_out(document: Any, name: str, arguments: list[Any]) -> Any:
         return None
 
 
-QUESTIONS: dict[str, Any] = {"look_up": _look_up, "formula": _formula, "error": _error, "work_out": _work_out}
+QUESTIONS: dict[str, Any] = {"formula": _formula, "error": _error, "work_out": _work_out}
 WORKER = Worker()
-
-
-def _argument(value: Any, hashed: dict[str, Any]) -> Any:
-    """Return what stands for an argument in a request. Cells that go as a hash are put into `hashed`."""
-    cells = _cells(value.getCellRange()) if hasattr(value, "getCellRange") else value
-    if not isinstance(cells, tuple) or sum(len(row) for row in cells if type(row) is tuple) < HASHED_RANGE:
-        return "" if cells is None else cells
-    # Version 2 gives equal bytes for equal cells, whether or not they are one object.
-    key = hashlib.sha256(marshal.dumps(cells, 2)).hexdigest()
-    hashed[key] = cells
-    return {"hash": key}
 
 
 def _shown(rows: list[list[Any]] | None) -> Any:
@@ -201,13 +215,11 @@ class Relay(unohelper.Base, XFunctionAccess):  # type: ignore[misc]
 
     def callFunction(self, name: str, arguments: Any) -> Any:
         document, given = arguments
-        explaining = name == "XLMORT_WHY"
+        call, explaining = Call(document), name == "XLMORT_WHY"
         try:
             if explaining and hasattr(given[0], "getCellRange"):
-                return WORKER.ask({"why": _described(given[0].getCellRange())}, document, {})
-            hashed: dict[str, Any] = {}
-            request = {"function": name, "arguments": [_argument(value, hashed) for value in given]}
-            return _shown(WORKER.ask(request, document, hashed))
+                return WORKER.ask({"why": call.described(given[0].getCellRange())}, call)
+            return _shown(WORKER.ask({"function": name, "arguments": list(map(call.argument, given))}, call))
         except Exception as error:  # Anything that reached Basic would open its editor.
             reason = f"Calc cannot reach xlmort's Python ({error}). Run 'xlmort doctor' in a terminal."
             return reason if explaining else VALUE_ERROR

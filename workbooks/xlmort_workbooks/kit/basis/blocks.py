@@ -10,7 +10,7 @@ from xlmort_udfs.blocks import END
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.book import WORKINGS, Book
 from xlmort_workbooks.kit.excel_functions import IFERROR, LEFT, MATCH
-from xlmort_workbooks.kit.formulas import Formula, Range, applied, as_cells, attempt, padded, when
+from xlmort_workbooks.kit.formulas import Formula, Range, applied, as_cells, as_formula, attempt, padded, when
 from xlmort_workbooks.kit.sheet import Sheet
 
 _TOP = 4
@@ -53,16 +53,20 @@ def write_block(
 
 def used_part(book: Book, area: Range, name: str) -> Formula:
     """Define a name for the block at the start of an area. Without a whole block it is the first row."""
-    whole = area[:, :]
     rows = book.step(f"{name}: rows", IFERROR(MATCH(END, area[:, 0]), 1))
     filled = [at for at, cells in enumerate(area.cells.T, 1) if any(cell not in (None, "") for cell in cells)]
-    part = f"{area[0, 0].text}:INDEX({whole.text},{rows.text},"
-    upper = f"{part}{area.cells.shape[1]})"
+    upper = top_left(area, rows, area.cells.shape[1]).text
     widest = f'SUMPRODUCT(MAX(({upper}<>"")*(COLUMN({upper})-{area.column})))'
     width = Formula(f"MAX(IFERROR({widest},1),1)", as_cells(max(filled, default=1)), over_arrays=True)
     columns = book.step(f"{name}: columns", width)
-    cells = area.cells[: rows.value, : columns.value]
-    return book.sheets[WORKINGS].define(name, Formula(f"{part}{columns.text})", cells))
+    return book.sheets[WORKINGS].define(name, top_left(area, rows, columns))
+
+
+def top_left(area: Range, rows: Range, columns: Range | int) -> Formula:
+    """Return the first rows and columns of an area, for a name that follows their numbers."""
+    width = as_formula(columns)
+    text = f"{area[0, 0].text}:INDEX({area[:, :].text},{rows.text},{width.text})"
+    return Formula(text, area.cells[: rows.value, : width.value])
 
 
 def choose(book: Book, name: str, number: Formula, *options: Formula) -> Formula:

@@ -9,7 +9,7 @@ from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.data_sheets import AGES, YEARS
 from xlmort_workbooks.kit.excel_functions import COUNT, IF, MAX, MIN, ROUND, SUBSTITUTE, unless_blank
 from xlmort_workbooks.kit.formulas import Formula, Range, padded, udf
-from xlmort_workbooks.kit.panels import AUTO, Assumptions, given, one_of, such_as
+from xlmort_workbooks.kit.panels import AUTO, Assumptions, between, given, one_of, such_as
 from xlmort_workbooks.kit.sources import Interest
 from xlmort_workbooks.kit.valuation_date import ValuationDate, date_inputs
 from xlmort_workbooks.templates.comparison.slots import (
@@ -26,7 +26,7 @@ SWITCH_ON = "On Summary, set Slow figures to yes."
 
 _USUAL_AGES = 55, 89
 """M5 to M7 take log rates for a line or a parabola in age, which holds at pension ages only."""
-_TEST_YEARS = 10
+_TEST_YEARS, _PATHS = 10, 400
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Terms:
     interest: Range
     confidence: Range
     test_year: Range
+    paths: Range
     weighting: Range
     examined: Range
     slow: Formula
@@ -73,6 +74,8 @@ def write_inputs(book: Book, panel: Assumptions, data: tuple[Range, Range], star
     leave_out = panel.add("leave_out", "Years to leave out", None, "years", note, rule, look.TEXT)
     note = f"The models are refitted up to it. {AUTO}: {_TEST_YEARS} years before the last."
     test_year = panel.add("test_year", "Backtest from", AUTO, "year", note, assumptions.YEAR_RULE)
+    note, rule = "Behind its intervals. More are slower.", between(100, 100_000, whole=True)
+    paths = panel.add("paths", "Backtest paths", _PATHS, "paths", note, rule, look.number())
     note, rule = "Own weights are those beside the slots.", one_of(*WEIGHTINGS)
     weighting = panel.add("weighting", "Weights", WEIGHTINGS[0], "choice", note, rule)
     note, rule = (
@@ -124,6 +127,7 @@ def write_inputs(book: Book, panel: Assumptions, data: tuple[Range, Range], star
         interest,
         confidence,
         panel.in_force(test_year, given(test_year, last_year - back)),
+        paths,
         weighting,
         examined,
         slow.equals("yes"),

@@ -133,7 +133,8 @@ def backtest_sheet(book: Book, charts: Charts, terms: Terms) -> Range:
     sheet = book.sheet("Backtest", "result", "Backtest", about, [22, *[13] * 8, 2, 7, *[11] * SLOTS])
     sheet.worksheet.set_row(4, 42)
     slots, arguments = terms.slots, (terms.slots.models, *terms.data, terms.test_year)
-    table = terms.raw.add("BACKTEST", padded(udf("BACKTEST", *arguments), 1 + SLOTS, 10))
+    options = book.options("backtest_options", {"sims": terms.paths})
+    table = terms.raw.add("BACKTEST", padded(udf("BACKTEST", *arguments, options), 1 + SLOTS, 10))
     book.check("Backtest", table)
 
     def figure(header: str, heading: str, style: look.Style) -> Column:
@@ -166,7 +167,7 @@ def backtest_sheet(book: Book, charts: Charts, terms: Terms) -> Range:
             f"Backtest of model {number}", unless_blank(remark, f"Backtest of model {number}: " & remark)
         )
 
-    by_year = padded_if(terms.slow, (1 + _TEST_YEARS, 1 + SLOTS), "BACKTEST", *arguments, "by=year")
+    by_year = padded_if(terms.slow, (1 + _TEST_YEARS, 1 + SLOTS), "BACKTEST", *arguments, "by=year; sims=100")
     errors = terms.raw.add("BACKTEST by year", by_year)
     book.check("Backtest by year", errors)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from xlmort.data.records.count_table import RecordCounts
 from xlmort_udfs.cells import table_rows
 from xlmort_workbooks.kit import look
-from xlmort_workbooks.kit.basis.blocks import used_part
+from xlmort_workbooks.kit.basis.blocks import top_left, used_part
 from xlmort_workbooks.kit.basis.sheets import WIDEST
 from xlmort_workbooks.kit.book import Book
-from xlmort_workbooks.kit.excel_functions import IF, LEFT, NOT, OR
+from xlmort_workbooks.kit.excel_functions import COUNT, IF, LEFT, NOT, OR
 from xlmort_workbooks.kit.formulas import Formula, Range, as_formula, padded_if
 from xlmort_workbooks.kit.sheet import Column, Sheet
 from xlmort_workbooks.templates.experience.inputs import Terms
@@ -61,8 +61,12 @@ def adjust(book: Book, terms: Terms, sex: str, fixed: RecordCounts | None) -> Ad
     about = "Deaths and exposures by age and year, and beside them the steps behind the sheet of results."
     name = tab(sex, "counts")
     sheet = book.sheet(name, "working", name, about, [8, 8, 13, 15, 18, 20, 3, *[13] * 24], pages=20)
-    counts = _counts(book, sheet, terms, sex, studied, fixed)
-    book.check(f"{who}: the records", counts)
+    room = _counts(book, sheet, terms, sex, studied, fixed)
+    book.check(f"{who}: the records", room)
+    # Ten arguments carry the counts to Python, so they leave the blank rows behind.
+    rows_used = book.step(f"{sex}_counts: rows", COUNT(room[:, 0]) + 1)
+    columns_used = book.step(f"{sex}_counts: columns", room.cells.shape[1])
+    counts = sheet.define(f"{sex}_counts_used", top_left(room, rows_used, columns_used))
     fit = padded_if(studied, _BLOCK_ROOM, "EXPERIENCE_FIT", reference, counts, counts, terms.adjustment)
     area = _block_sheet(book, tab(sex, "adjusted"), fit)
     book.check(f"{who}: the adjustment", area)

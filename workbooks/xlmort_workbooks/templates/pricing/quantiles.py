@@ -11,6 +11,9 @@ from xlmort_workbooks.templates.pricing.rate_card import INSERTING, quoted_ages
 
 TAB = "Annuity quantiles"
 
+_ROWS, _STEP = 4, 10
+"""Each row makes every edit slower, and a user can insert more."""
+
 
 def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) -> None:
     """Fill the tab Annuity quantiles. `options` are those of the quantile on the summary."""
@@ -19,7 +22,7 @@ def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) ->
     )
     sheet = book.sheet(TAB, "result", TAB, about, [8, 13, 11, 11, 11, 11, 11, 2, 11, 11, 2, 11])
     lives, risk, study = terms.lives, terms.risk, terms.slow.quantile_table
-    ages = quoted_ages(sheet, terms, 3, "")
+    ages = quoted_ages(sheet, terms, 3, _ROWS, _STEP)
     sheet.put("C4", study.heading("Quantile at probability"), look.HEADING)
     wanted: list[Operand] = [1 - risk.confidence, 0.05, 0.5, 0.95, risk.confidence]
     for across, level in enumerate(wanted):

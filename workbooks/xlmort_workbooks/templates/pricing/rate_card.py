@@ -8,7 +8,7 @@ from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.charts import Axis, Charts, Line
 from xlmort_workbooks.kit.excel_functions import ABS, FIXED, IF, MAX, MIN
-from xlmort_workbooks.kit.formulas import Formula, Operand, Range, when
+from xlmort_workbooks.kit.formulas import Formula, Range, when
 from xlmort_workbooks.kit.panels import between
 from xlmort_workbooks.kit.sheet import Column, Sheet
 from xlmort_workbooks.templates.pricing.inputs import Terms
@@ -43,13 +43,13 @@ class RateCard:
         charts.add(sheet, area, "The pension that the premium buys", x, y, lines, direct=True)
 
 
-def quoted_ages(sheet: Sheet, terms: Terms, top: int, heading: Operand) -> Range:
-    """Write a column of ages that a user may type over: every fifth that the bases cover."""
+def quoted_ages(sheet: Sheet, terms: Terms, top: int, rows: int, step: int) -> Range:
+    """Write a column of ages that a user may type over, `step` years apart where the bases cover them."""
     first = MIN(MAX(_FIRST, terms.lives.youngest), terms.oldest)
-    above = sheet.table((top, 0), heading, Column("Age", [first], look.INPUT))
-    for _ in range(_ROWS - 1):
-        above = sheet.put((above.row + 1, 0), MIN(above + _STEP, terms.oldest), look.INPUT)
-    ages = sheet.range((top + 2, 0), _ROWS, 1)
+    above = sheet.table((top, 0), "", Column("Age", [first], look.INPUT))
+    for _ in range(rows - 1):
+        above = sheet.put((above.row + 1, 0), MIN(above + step, terms.oldest), look.INPUT)
+    ages = sheet.range((top + 2, 0), rows, 1)
     sheet.worksheet.data_validation(*ages.corners, between(0, 130))
     return ages
 
@@ -61,7 +61,7 @@ def rate_card_sheet(book: Book, charts: Charts, terms: Terms) -> RateCard:
     priced = sheet.table("A4", "", Column("Age", [terms.lives.age]))
     pensions, factors, expenses = _rows(sheet, terms, priced)
     sheet.put("A7", _spouses(terms), look.NOTE)
-    ages = quoted_ages(sheet, terms, _TOP, "")
+    ages = quoted_ages(sheet, terms, _TOP, _ROWS, _STEP)
     _rows(sheet, terms, ages)
     table = sheet.range((ages.row, 0), _ROWS, 4, "rate_card")
     sheet.put((ages.row + _ROWS, 0), INSERTING, look.NOTE)
