@@ -94,9 +94,8 @@ def _time(book: Any, edit: Edit) -> float:
 def _edits(book: Any, path: Path) -> Iterator[Edit]:
     """Yield every other choice of each input that has a list, and a nearby number for the rest."""
     with zipfile.ZipFile(path) as parts:
-        summary, workbook = (
-            parts.read(f"xl/{part}.xml").decode() for part in ("worksheets/sheet1", "workbook")
-        )
+        summary = parts.read("xl/worksheets/sheet1.xml").decode()
+        workbook = parts.read("xl/workbook.xml").decode()
     cells = re.findall(r'name="(\w+)">Summary!\$([A-Z]+)\$(\d+)', workbook)
     names = {column + row: name for name, column, row in cells}
     for kind, cell, rule in _VALIDATION.findall(summary):

@@ -5,6 +5,7 @@ import io
 import pickle
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from itertools import chain
 from threading import Lock
 from types import NoneType
 from typing import TypeVar, cast
@@ -16,16 +17,13 @@ Result = TypeVar("Result")
 
 def content_key(grid: Grid) -> bytes:
     """Return a key for a grid's content that tells TRUE from 1, which Python's equality does not."""
-    first = grid[0][0]
-    if len(grid) == len(grid[0]) == 1 and type(first) in (NoneType, float, int, bool):
-        return repr(first).encode()
-    # A failed block is one error in thousands of cells, which would be slow to pickle.
-    if isinstance(first, CellError) and all(row.count(first) == len(row) for row in grid):
-        return repr((first, len(grid), len(grid[0]))).encode()
+    if len(grid) == len(grid[0]) == 1 and type(grid[0][0]) in (NoneType, float, int, bool):
+        return repr(grid[0][0]).encode()
     stream = io.BytesIO()
     pickler = pickle.Pickler(stream)
-    # Without the memo, equal texts give equal bytes whether or not they are one object.
-    pickler.fast = True
+    # Without the memo, equal texts give equal bytes whether or not they are one object. But a failed
+    # block is one error in thousands of cells, which is slow to pickle without it.
+    pickler.fast = CellError not in map(type, chain.from_iterable(grid))
     pickler.dump(grid)
     return hashlib.sha256(stream.getbuffer()).digest()
 

@@ -172,7 +172,8 @@ class Kannisto(Closure):
             bounded = np.clip(rates, 1e-300, 1 - 1e-9).reshape(len(rates), distinct.size, base.size)
             logits = np.log(bounded / (1 - bounded))
             level, slope = logits.mean(axis=2), logits @ centred / (centred @ centred)
-            return np.asarray(np.exp(-np.logaddexp(0, -level[:, position] - slope[:, position] * distance)))
+            odds_of_living = np.exp(np.minimum(-level[:, position] - slope[:, position] * distance, 700.0))
+            return np.asarray(1 / (1 + odds_of_living))
 
         return np.tile(base, distinct.size), np.repeat(distinct, base.size), extend
 

@@ -29,11 +29,15 @@ class LevelModel(Model):
     def period_index(self, until: int, known_until: int | None = None) -> Gaussian:
         first, last = np.clip(_INDEX_AGES, *self.fitted_ages)
         ages, years = np.arange(first, last + 1), np.arange(self.year_range[0], until + 1)
-        cells = self.project(np.tile(ages, years.size), np.repeat(years, ages.size), known_until)
-        level = cells.then(
-            lambda rates: np.exp(np.log(rates).reshape(-1, years.size, ages.size).mean(axis=2))
-        )
-        return Gaussian(np.log(level.central())[None], level.log_gradient()[None], level.shocks)
+        cells = self.log_rates(np.tile(ages, years.size), np.repeat(years, ages.size), known_until)
+        shape = 1, years.size, ages.size
+        factor = cells.factor.reshape(*shape, len(cells.shocks)).mean(axis=2)
+        return Gaussian(cells.mean.reshape(shape).mean(axis=2), factor, cells.shocks)
+
+    def log_rates(self, ages: Ints, years: Ints, known_until: int | None) -> Gaussian:
+        """Return ln m of cells at fitted ages, as far as it is linear in the shocks."""
+        cells = self.project(ages, years, known_until)
+        return Gaussian(np.log(cells.central()), cells.log_gradient(), cells.shocks)
 
     def with_index(self, change: IndexChange) -> Model:
         """Return the model with its period index shifted.

@@ -131,7 +131,7 @@ class Book:
 
     def require(self, label: str, message: Formula) -> None:
         """Turn the status line red with `message`, unless that is blank."""
-        self._checks.faults.append((label, message))
+        self._checks.require(label, message)
 
     def in_order(self, *figures: tuple[str, Formula]) -> None:
         """Turn the status line red unless these named figures ascend, as a quantile follows the median."""

@@ -4,7 +4,8 @@ It is red for an error in any result and for results that contradict each other,
 otherwise green.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate, pairwise
 
 from xlmort_udfs.hosts.macros import MACROS_OFF
@@ -38,21 +39,29 @@ _NARROW = 150
 _SPARE_ROWS, _SPARE_COLUMNS = 200, 20
 """How far past a sheet's own cells errors are looked for, so that a user's formulas are watched too."""
 _ROUNDING = 1e-9
+_LATER = "Its reason is given once the errors above are mended."
+
+Fault = Callable[[Formula], Formula]
+"""Makes a check's message, given whether no check above it has failed. Finding a reason is slow."""
 
 
 class Checks:
     """Labels beside formulas that give a message, or a blank when all is well."""
 
     def __init__(self) -> None:
-        self.faults: list[tuple[str, Formula]] = []
+        self._faults: list[tuple[str, Fault]] = []
         self.warnings: list[tuple[str, Formula]] = []
         self.last_warnings: list[tuple[str, Formula]] = []
-        self._contradictions: list[tuple[str, Formula]] = []
+        self._contradictions: list[tuple[str, Fault]] = []
+
+    def require(self, label: str, message: Formula) -> None:
+        """Report a message as an error, unless it is blank."""
+        self._faults.append((label, partial(_regardless, message)))
 
     def explain(self, label: str, cell: Range, while_: Formula | None = None) -> None:
         """Report the reason for an error in a cell: always, or only while a condition holds."""
         failed = AND(while_, ISERROR(cell)) if while_ else ISERROR(cell)
-        self.faults.append((label, IF(failed, _why(cell), "")))
+        self._faults.append((label, lambda is_first: IF(failed, _why(cell, is_first), "")))
 
     def in_order(self, figures: Sequence[tuple[str, Formula]]) -> None:
         """Report a figure that is below the one before it. One that is left out is not compared."""
@@ -63,12 +72,15 @@ class Checks:
             )
             wrong = IF(AND(ISNUMBER(low), ISNUMBER(high)), low - high > _ROUNDING, False)
             label = f"{higher[0].upper()}{higher[1:]} is at least {lower}"
-            self._contradictions.append((label, IF(wrong, message, "")))
+            self._contradictions.append((label, partial(_regardless, IF(wrong, message, ""))))
 
     def write(self, workings: Sheet, sheets: Sequence[Sheet]) -> list[str]:
         """List the checks on the workings, put the status line on `sheets`, and return the messages."""
-        faults = [*self.faults, *map(_any_error, sheets), *self._contradictions]
-        checks = [(label, message, _ERROR) for label, message in faults]
+        faults = [*self._faults, *map(_any_error, sheets), *self._contradictions]
+        checks = [
+            (label, fault(COUNTIF(workings.range("F5", 1 + above, 1), _ERROR).equals(0)), _ERROR)
+            for above, (label, fault) in enumerate(faults)
+        ]
         checks += [(label, IFERROR(m, ""), _WARNING) for label, m in (*self.warnings, *self.last_warnings)]
         labels, texts, kinds = zip(*checks, strict=True)
         workings.table("E4", "Checks", Column("Check", labels, look.LEFT | {"shrink": True}))
@@ -105,13 +117,22 @@ def _status_line(sheet: Sheet, text: Formula, name: str) -> Range:
     return line
 
 
-def _any_error(sheet: Sheet) -> tuple[str, Formula]:
+def _any_error(sheet: Sheet) -> tuple[str, Fault]:
     """Return the check for an error anywhere under a sheet's status line."""
     rows, columns = sheet.extent
     cells = sheet.range("A4", rows + _SPARE_ROWS, columns + _SPARE_COLUMNS)
-    message = f"The sheet {sheet.name} shows an error. " & _why(cells)
-    return f"No error on the sheet {sheet.name}", IF(SUMPRODUCT(ISERROR(cells) * 1) > 0, message, "")
+
+    def message(is_first: Formula) -> Formula:
+        words = f"The sheet {sheet.name} shows an error. " & _why(cells, is_first)
+        return IF(SUMPRODUCT(ISERROR(cells) * 1) > 0, words, "")
+
+    return f"No error on the sheet {sheet.name}", message
 
 
-def _why(cells: Range) -> Formula:
-    return IFERROR(applied("XLMORT_WHY", (cells,), as_cells("")), "xlmort's functions cannot run.")
+def _why(cells: Range, is_first: Formula) -> Formula:
+    reason = IFERROR(applied("XLMORT_WHY", (cells,), as_cells("")), "xlmort's functions cannot run.")
+    return IF(is_first, reason, _LATER)
+
+
+def _regardless(message: Formula, is_first: Formula) -> Formula:
+    return message

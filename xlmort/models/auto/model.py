@@ -16,6 +16,7 @@ from xlmort.models.auto.surface import Surface
 from xlmort.models.auto.uncertainty import Uncertainty
 from xlmort.projection.basis import Basis
 from xlmort.projection.closure import Closure, read_closure
+from xlmort.projection.gaussian import Gaussian
 from xlmort.projection.level import LevelModel
 from xlmort.projection.scenarios import Projection
 
@@ -59,6 +60,9 @@ class AutoModel(LevelModel):
         return [(share, replace(self, shares=only)) for share, only in alone if share > 0]
 
     def project_fitted(self, ages: Ints, years: Ints, known_until: int | None) -> Projection:
+        return Projection.of(self.log_rates(ages, years, known_until), partial(death_rates, "log"))
+
+    def log_rates(self, ages: Ints, years: Ints, known_until: int | None) -> Gaussian:
         start, rows = self.outlook.start_year, ages - self.fitted_ages[0]
         ahead = np.maximum(years - start, 0)
         horizon = int(ahead.max())
@@ -67,10 +71,9 @@ class AutoModel(LevelModel):
             central[past] = self.surface.log_rates()[rows[past], years[past] - self.year_range[0]]
         known = 0 if known_until is None else min(max(known_until - start, 0), horizon)
         if known == horizon:
-            return Projection.certain(death_rates("log", central))
+            return Gaussian.certain(central)
         errors = self.uncertainty.errors(ages, ahead, self.surface, start, known)
-        predictor = replace(errors, mean=central).from_source(f"{self.audit.cells} {self.kind}")
-        return Projection.of(predictor, partial(death_rates, "log"))
+        return replace(errors, mean=central).from_source(f"{self.audit.cells} {self.kind}")
 
     def record(self) -> Record:
         surface, outlook = self.surface, self.outlook

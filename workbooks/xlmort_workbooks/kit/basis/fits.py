@@ -18,8 +18,7 @@ NARROW_FITS = tuple(fit for fit in FITS.values() if fit.function != "PSPLINE_FIT
 """The models whose blocks have a few columns. A workbook has room for a P-spline only if made with one."""
 ROOM = 700, 8
 
-_QUICK_PI = "auto", "lee-carter"
-_ONE_INDEX = (*_QUICK_PI, "apc", "h1", "improvement-rates")
+_ONE_INDEX = "auto", "lee-carter", "apc", "h1", "improvement-rates"
 
 
 @dataclass(frozen=True)
@@ -33,15 +32,14 @@ class Fitter:
     models: Range
     functions: Sequence[str]
 
+    def is_one_of(self, *names: str) -> Formula:
+        """Tell whether the model is one of these choices of ``--fit``."""
+        return OR(*(self.choice.equals(FITS[name].title) for name in names))
+
     @property
     def has_one_index(self) -> Formula:
         """Whether one period index drives the model. With several, a quantile can take seconds."""
-        return OR(*(self.choice.equals(FITS[name].title) for name in _ONE_INDEX))
-
-    @property
-    def has_quick_pi(self) -> Formula:
-        """Whether the model's first-order multiplier takes well under a second, for a couple too."""
-        return OR(*(self.choice.equals(FITS[name].title) for name in _QUICK_PI))
+        return self.is_one_of(*_ONE_INDEX)
 
     def rule(self) -> Rule:
         """Return the validation of a cell that names one of the narrow models."""

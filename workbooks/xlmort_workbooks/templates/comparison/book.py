@@ -1,5 +1,6 @@
 """The comparison workbook: its tabs, and the summary that gives the answer."""
 
+from xlmort_udfs.declaration import LEFT_OUT
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.assumptions import interest_in_words
 from xlmort_workbooks.kit.book import Book
@@ -74,7 +75,7 @@ def comparison_book(deaths: Source, exposures: Source, start: Start) -> Book:
     _answer(book, results, terms, criteria, tested, prices)
     results.group("By first data year: " & model.label)
     for label, value in (("Lowest annuity", MIN(annuities)), ("Highest annuity", MAX(annuities))):
-        results.add(label, IF(COUNT(annuities) > 0, value, "left out"), "for 1 a year", look.number(4))
+        results.add(label, IF(COUNT(annuities) > 0, value, LEFT_OUT), "for 1 a year", look.number(4))
     summary.note(f"A{results.row + 2}:C{results.row + 5}", criteria.verdict, look.PLAIN)
     book.contents(summary, max(results.row + 5, panel.row + 1), TABS)
     return book

@@ -63,8 +63,8 @@ class Switches:
             Switch(panel, name, label, f"{AUTO}: {note}", on, automatic=True)
             for name, label, note, on in (
                 ("with_quantiles", "Quantiles", "on a fitted model with one period index.", headlines),
-                ("with_ruin", "Capital against ruin", "on AUTO_FIT or Lee-Carter. With pi.", headlines),
-                ("risk_tables", "Tables of risk", "likewise, for one life. By age and size.", tables),
+                ("with_ruin", "Capital against ruin", "on Lee-Carter, and AUTO_FIT for one life.", headlines),
+                ("risk_tables", "Tables of risk", "for one life on either. By age and size.", tables),
             )
         )
 
@@ -76,7 +76,9 @@ class Switches:
     def in_force(self, bases: Bases, has_spouse: Range, risk: Risk) -> SlowFigures:
         """Show what each ``auto`` comes to."""
         one_index = AND(bases.is_fitted, bases.fitter.has_one_index)
-        quick_pi = AND(bases.is_fitted, bases.fitter.has_quick_pi)
+        # Lee-Carter's pi is exact. Any other is simulated, and a couple doubles that work.
+        alone = AND(bases.fitter.is_one_of("auto"), NOT(has_spouse))
+        quick_pi = AND(bases.is_fitted, OR(bases.fitter.is_one_of("lee-carter"), alone))
         quantiles = self._quantiles.study(OR(one_index, self._tables.asked))
         first_order = self._first_order.study(OR(quick_pi, self._tables.asked))
         tables = self._tables.study(AND(quick_pi, NOT(has_spouse), NOT(risk.method.equals("simulation"))))

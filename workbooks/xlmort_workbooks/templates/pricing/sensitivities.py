@@ -1,7 +1,9 @@
 """The sheet Sensitivities: the price under other interest, mortality, improvement and models."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
+from xlmort_udfs.declaration import LEFT_OUT
 from xlmort_workbooks.basis_flags import FITS
 from xlmort_workbooks.kit import look
 from xlmort_workbooks.kit.basis import choose
@@ -102,7 +104,7 @@ def sensitivities_sheet(book: Book, terms: Terms, best: Range) -> None:
     note = "Added to the basis's own yearly improvement, from the valuation date on."
     table(17, "improvement", "Extra improvement a year", (-0.005, 0.005), between(-0.05, 0.05), faster, note)
     note = "Each is fitted to the same data, with the settings on the summary. A table leaves them out."
-    table(22, "model", "Model", _MODELS, terms.bases.fitter.rule(), _other_models(book, terms), note)
+    table(22, "model", "Model", _MODELS, terms.bases.fitter.rule(), _other_models(book, terms, best), note)
 
 
 def _compared(sheet: Sheet, terms: Terms, best: Range, values: Range) -> None:
@@ -116,8 +118,11 @@ def _compared(sheet: Sheet, terms: Terms, best: Range, values: Range) -> None:
     )
 
 
-def _other_models(book: Book, terms: Terms) -> Callable[[int, Range], Formula]:
-    """Return what fits the model that a cell names to the lives' data, and values the contract on it."""
+def _other_models(book: Book, terms: Terms, best: Range) -> Callable[[int, Range], Formula]:
+    """Return what fits the model that a cell names to the lives' data, and values the contract on it.
+
+    The model on the summary is not fitted again: its value is `best`.
+    """
     sheet = block_sheet(
         book, OTHER_MODELS, "The models of the sheet Sensitivities, for the annuitant and the spouse."
     )
@@ -141,16 +146,16 @@ def _other_models(book: Book, terms: Terms) -> Callable[[int, Range], Formula]:
     def priced(at: int, choice: Range) -> Formula:
         name, fit = f"other_model_{at + 1}", bases.fitter.formula(book, choice, f"Other model {at + 1}")
         column = 2 * at * (ROOM[1] + 1)
-        first, _ = write_block(
-            book, sheet, column, name, ROOM, bases.is_fitted, lambda: fit(*own), may_fail=True
-        )
+        is_other = NOT(choice.equals(bases.fitter.choice))
+        needed = AND(bases.is_fitted, is_other)
+        first, _ = write_block(book, sheet, column, name, ROOM, needed, lambda: fit(*own), may_fail=True)
         second, _ = write_block(
             book,
             sheet,
             column + ROOM[1] + 1,
             f"{name}_spouse",
             ROOM,
-            apart,
+            AND(apart, is_other),
             lambda: fit(*spouses),
             may_fail=True,
         )
@@ -158,6 +163,7 @@ def _other_models(book: Book, terms: Terms) -> Callable[[int, Range], Formula]:
         def value() -> Formula:
             return udf("ANNUITY", first, lives.age, terms.interest, terms.contract, lives.spouse_age, second)
 
-        return when(bases.is_fitted, lambda: IFERROR(attempt(value), "cannot price it"), "left out")
+        fitted = partial(when, is_other, lambda: IFERROR(attempt(value), "cannot price it"), best)
+        return when(bases.is_fitted, fitted, LEFT_OUT)
 
     return priced
