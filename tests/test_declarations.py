@@ -40,9 +40,20 @@ def test_every_option_and_optional_argument_is_a_python_keyword(function):
     keywords = {parameter.name for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD}
     keys = [option.key for option in function.options]
     assert len(keys) == len(set(keys))
-    assert {option.key for option in function.options if not option.selects} - ONLY_IN_CELLS.get(
-        function.name, set()
-    ) <= keywords
+    only_in_cells = {"calculate", *ONLY_IN_CELLS.get(function.name, ())}
+    assert {option.key for option in function.options if not option.selects} - only_in_cells <= keywords
+
+
+@each_function
+def test_calculate_switches_a_formula_off_whatever_its_other_arguments_hold(function):
+    names = [argument.name for argument in function.signature]
+    if "options" in names:
+        at, given = names.index("options"), resolved(function.example)
+        given += [None] * (len(names) - len(given))
+        usual, own = call(function.name, *given), given[at] or ""
+        assert call(function.name, *given[:at], f"{own}; calculate=yes", *given[at + 1 :]) == usual
+        waiting = [[function.options[0].key, "left out"], ["calculate", "no"]]
+        assert call(function.name, *[None] * at, waiting) == [["left out"]]
 
 
 @each_function

@@ -81,6 +81,28 @@ def test_an_empty_place_and_whole_blank_columns_are_no_options(book):
     assert book.rows("S!E2:E4") == [[value], ["No error."], [value]]
 
 
+def test_calc_pads_an_array_by_itself_and_leaves_mistakes_to_python(book):
+    def padded(arguments):
+        book.enter("S!K1:L3", f"=XLMORT_PAD({arguments})", array=True)
+        return book.rows("S!K1:L3")
+
+    assert padded('{1|"a"};3;2') == [[1, ""], ["a", ""], ["", ""]]
+    for mistake in ("{1|2|3|4};3;2", "{1;2;3};3;2", "{1|2};3.5;2", "{1|2};3", "{1|2};3;2;1"):
+        assert padded(mistake)[0][0] == VALUE, mistake
+    book.clear("S!K1:L3")
+
+
+def test_one_changed_cell_of_a_range_that_the_worker_has_kept_changes_the_result(book):
+    kept, before = book.value("deaths!C7"), book.value("S!E2")
+    book.set("deaths!C7", kept + 100)
+    cells = [row.copy() for row in SAMPLE_DEATHS.cells()]
+    cells[6][2] += 100
+    expected = call("ANNUITY", call("LC_FIT", cells, SAMPLE_EXPOSURES.cells()), 65, 0.03)[0][0]
+    assert book.value("S!E2") == pytest.approx(expected, rel=1e-12) != before
+    book.set("deaths!C7", kept)
+    assert book.value("S!E2") == before
+
+
 def test_dates_are_serial_numbers_and_money_is_not_rounded(book):
     assert book.rows("S!F5:F6") == [[45000], [1.23456789]]
 

@@ -61,6 +61,8 @@ def test_every_sheet_follows_the_one_contract():
             **{"initial_expense": 400, "yearly_expense": 60, "expense_inflation": 0.03, "commission": 0.02},
             **{"profit_margin": 0.03, "male_share": 0.7, "flat_rate": 0.02, "lives": 50},
         )
+        assert_values(book, total_capital="left out", capital_per_policy="left out")
+        enter(book, with_ruin="yes")
         pi = xlmort.first_order_pi(women, 64, 0.01, **terms, **couple)
         assert_values(
             book,
@@ -118,7 +120,10 @@ def test_a_table_with_its_scale_and_then_a_block_are_pasted_in_as_the_basis():
         best = xlmort.annuity(improved, 65, curve, date=DATE)
         risky = xlmort.mort_risk(improved, lender)
         quantile = xlmort.annuity_quantile(risky, 65, 0.995, curve, date=DATE)
-        assert_values(book, best_estimate=best, cash_flow_value=10_000 * best, prudent_value=quantile)
+        assert_values(book, best_estimate=best, cash_flow_value=10_000 * best, prudent_value="left out")
+        assert "Danish sample" not in str(book.rows("Workings!G6:G150"))
+        enter(book, with_quantiles="yes")
+        assert_values(book, prudent_value=quantile, prudent_pi="left out")
         assert "borrow the trend risk of the Danish sample" in book.value("status")
         assert "at 95% with the sheet Scale" in book.value("heading") and book.rows("rate_card")[0][2] == ""
 
@@ -198,6 +203,28 @@ def test_the_status_line_is_red_for_errors_and_contradictions_and_amber_for_doub
         assert "Name their source" in messages and "still has the Danish sample" in messages
 
 
+def test_slow_figures_are_left_out_where_they_are_slow_and_come_back_when_asked_for():
+    def shown():
+        cells = [*map(book.value, ("prudent_value", "total_capital")), book.rows("quantiles_by_age")[1][2]]
+        assert book.errors() == [] and not book.value("status").startswith("Error")
+        return [isinstance(cell, float) for cell in (*cells, book.rows("capital_by_size")[0][1])]
+
+    with opened("pricing") as book:
+        for edit, expected in [
+            ({}, [True, True, True, True]),
+            ({"with_ruin": "no"}, [True, False, True, False]),
+            ({"with_ruin": "auto", "with_quantiles": "no"}, [False, True, False, True]),
+            ({"with_quantiles": "auto", "model_choice": "Cairns-Blake-Dowd"}, [False] * 4),
+            ({"risk_tables": "yes"}, [True] * 4),
+            (
+                {"risk_tables": "auto", "model_choice": "Lee-Carter", "spouse_share": 0.5},
+                [True, True, False, False],
+            ),
+        ]:
+            enter(book, **edit)
+            assert shown() == expected, edit
+
+
 def test_a_row_can_be_inserted_into_the_rate_card():
     with opened("pricing") as book:
         book.insert_copy("'Rate card'!A12")
@@ -242,7 +269,7 @@ def test_a_workbook_from_the_belgian_files_gives_denuit_and_frostigs_figures(tmp
         assert (at_65[1], at_65[-1]) == pytest.approx(
             (book.value("best_estimate"), book.value("prudent_value"))
         )
-        assert book.rows("capital_by_size")[6][:2] == pytest.approx([1000, book.value("total_capital")])
+        assert book.rows("capital_by_size")[3][:2] == pytest.approx([1000, book.value("total_capital")])
         enter(book, criterion="first_year")
         assert book.value("prudent_pi") == pytest.approx(0.9320, abs=1e-3)
         assert (book.value("ruin_limit"), book.errors()) == ("needs path", [])

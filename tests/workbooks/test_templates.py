@@ -75,6 +75,7 @@ def test_formulas_keep_within_excels_limits(name):
 def test_a_price_is_a_bare_call_in_a_plain_formula():
     summary = parts(built("pricing"))["xl/worksheets/sheet1.xml"].decode()
     assert "<f>ANNUITY(basis,age_in_force,interest,contract,spouse_age_in_force,spouse_basis)</f>" in summary
+    assert "<f>ANNUITY_QUANTILE(model,age_in_force,confidence,interest,quantile_options," in summary
     assert 't="array"' not in summary and "Stored" not in results(built("pricing"))
 
 

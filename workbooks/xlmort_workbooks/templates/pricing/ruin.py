@@ -15,7 +15,7 @@ from xlmort_workbooks.templates.pricing.first_order import FirstOrder
 from xlmort_workbooks.templates.pricing.inputs import Terms
 
 TAB = "Ruin capital"
-GROUP_SIZES = (1, 2, 10, 30, 100, 300, 1_000, 10_000, 100_000)
+GROUP_SIZES = (1, 30, 100, 1_000, 10_000, 100_000)
 
 _STEPS = 40
 _CHANCE = look.share(3)
