@@ -24,6 +24,7 @@ functions are in [methods and conventions](methods.md).
 - Arguments in square brackets may be left out. In Calc, skip one with `""`, never with nothing.
 - `options` is text such as `"ages=65-100; close=none"`, or a range of two columns: keys and values. A key
   with a blank value keeps its default. An unknown key is an error that lists the valid ones.
+- The option `calculate=no` switches a slow formula off. Point it at a cell to make a switch.
 - Where an argument takes a range of values the result spills: a column of ages and a row of probabilities
   give a table. Ranges of one shape pair up cell by cell.
 - Bad input shows `#VALUE!`, and [`XLMORT_WHY`](#xlmort_why) gives the reason and the remedy.

@@ -162,6 +162,18 @@ def test_the_standard_shock_on_q_and_on_m():
         capital_table(portfolio, prob=0.99)
 
 
+def test_leaving_the_run_off_quantile_out_changes_no_other_row():
+    deaths, exposures = (part.loc[70:89, 1998:] for part in xlmort.sample_data("male"))
+    portfolio = value_portfolio(xlmort.lc_fit(deaths, exposures, close="none"), 70, 0.03)
+    for more in ({}, {"deaths": deaths, "exposures": exposures, "prob": 0.9, "sims": 100}):
+        whole, quick = (capital_table(portfolio, run_off=wanted, **more) for wanted in (True, False))
+        assert quick.drop("run-off quantile").equals(whole.drop("run-off quantile"))
+        assert quick.loc["run-off quantile", "note"] == "left out"
+        assert np.isnan(quick.loc["run-off quantile", "capital"])
+    with pytest.raises(InputError, match="'prob' has no effect"):
+        capital_table(portfolio, run_off=False, prob=0.99)
+
+
 def test_the_table_of_one_annuity_repeats_its_own_functions():
     deaths, exposures = xlmort.sample_data("male")
     with ThreadPoolExecutor(2) as pool:

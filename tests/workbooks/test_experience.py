@@ -35,7 +35,16 @@ def test_a_file_of_records_leads_to_a_price(tmp_path):
 
     prices = tmp_path / "pricing.xlsm"
     code, output = run(
-        "pricing", "--model", book, "--model-sheet", "Female adjusted", "--date", DATE, "-o", prices
+        "pricing",
+        "--model",
+        book,
+        "--model-sheet",
+        "Female adjusted",
+        "--date",
+        DATE,
+        "--slow-figures",
+        "-o",
+        prices,
     )
     assert not code, output
     wanted = (

@@ -93,6 +93,7 @@ def test_a_table_gives_the_best_estimate_and_borrows_the_risk_of_its_own_sex():
     model = xlmort.mort_risk(table, xlmort.auto_fit(*xlmort.sample_data("female")))
     changes = {"given_table": table_rows(his), "female_given_table": table_rows(hers), "sex": "female"}
     changes |= {"basis_choice": "table", "table_kind": "lx", "table_by": "generation", "with_opinions": "yes"}
+    changes |= {"with_fans": "yes"}
     with opened("longevity") as book:
         for name, value in changes.items():
             book.set(name, value)
@@ -103,6 +104,14 @@ def test_a_table_gives_the_best_estimate_and_borrows_the_risk_of_its_own_sex():
         assert book.value("prudent_value") == pytest.approx(quantile)
         assert book.rows("cohort_le_fan")[1][:2] == pytest.approx([2027, book.value("expectancy")])
         assert book.value("sensitivity") == "left out"
+        book.set("with_fans", "auto")
+        assert not says(book, "with_quantiles", "no").startswith("Error")
+        assert (book.value("prudent_value"), book.value("cohort_le_fan"), book.errors()) == (
+            "left out",
+            "",
+            [],
+        )
+        book.set("with_quantiles", "auto")
         assert "contradict each other" in says(book, "prudent_value", 12)
 
 

@@ -8,6 +8,7 @@ from tests.support import population, shared
 from tests.workbooks.support import belgian_book, named, opened, paste, says
 from xlmort_udfs.cells import table_rows
 from xlmort_workbooks.basis_flags import BasisFlags
+from xlmort_workbooks.kit.book import ALL_WELL
 from xlmort_workbooks.templates.portfolio import build
 
 DATE = "2027-01-01"
@@ -92,7 +93,11 @@ def test_tables_by_generation_value_assurances_and_expenses_and_one_sex_is_warne
         book.clear("policies")
         tables = {"male_given_table": table_rows(his), "female_given_table": table_rows(hers)}
         enter(book, policies=policies, basis_choice="table", table_kind="lx", table_by="generation", **tables)
-        assert "borrow the trend risk of the Danish sample" in book.value("status")
+        assert (book.value("status"), book.value("run_off_capital")) == (ALL_WELL, "left out")
+        assert "borrow the trend risk of the Danish sample" in says(book, "with_run_off", "yes")
+        assert book.value("run_off_capital") > 0
+        book.set("with_run_off", "auto")
+        book.recalculate(everything=False)
         valued = xlmort.value_portfolio(men, policies, 0.03, female_basis=women, date=DATE)
         capital = xlmort.capital_table(valued)["capital"]
         assert_values(

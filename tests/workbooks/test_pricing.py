@@ -61,7 +61,7 @@ def test_every_sheet_follows_the_one_contract():
             **{"initial_expense": 400, "yearly_expense": 60, "expense_inflation": 0.03, "commission": 0.02},
             **{"profit_margin": 0.03, "male_share": 0.7, "flat_rate": 0.02, "lives": 50},
         )
-        assert_values(book, total_capital="left out", capital_per_policy="left out")
+        assert book.value("total_capital") == book.value("capital_per_policy") == "left out"
         enter(book, with_ruin="yes")
         pi = xlmort.first_order_pi(women, 64, 0.01, **terms, **couple)
         assert_values(
@@ -120,10 +120,11 @@ def test_a_table_with_its_scale_and_then_a_block_are_pasted_in_as_the_basis():
         best = xlmort.annuity(improved, 65, curve, date=DATE)
         risky = xlmort.mort_risk(improved, lender)
         quantile = xlmort.annuity_quantile(risky, 65, 0.995, curve, date=DATE)
-        assert_values(book, best_estimate=best, cash_flow_value=10_000 * best, prudent_value="left out")
+        assert_values(book, best_estimate=best, cash_flow_value=10_000 * best)
+        assert book.value("prudent_value") == "left out"
         assert "Danish sample" not in str(book.rows("Workings!G6:G150"))
         enter(book, with_quantiles="yes")
-        assert_values(book, prudent_value=quantile, prudent_pi="left out")
+        assert_values(book, prudent_value=quantile)
         assert "borrow the trend risk of the Danish sample" in book.value("status")
         assert "at 95% with the sheet Scale" in book.value("heading") and book.rows("rate_card")[0][2] == ""
 

@@ -1,9 +1,9 @@
 """The choice of basis that templates share: a fitted model, a life table with a scale, or a pasted block.
 
 Each sex has two named blocks. ``male_basis`` gives best estimates. ``male_model`` gives quantiles and
-capital: it is the same block, unless that has no random trend and borrows the fitted model's, as it does
-while a figure that needs one is switched on. Where the women
-have no inputs of their own, their names lead to the men's, which then stand for all lives.
+capital: it is the same block, unless that has no random trend and a figure that needs one is switched on.
+Then it borrows the fitted model's. Where the women have no inputs of their own, their names lead to the
+men's, which then stand for all lives.
 """
 
 from collections.abc import Sequence
