@@ -57,11 +57,5 @@ def quantiles_sheet(book: Book, charts: Charts, terms: Terms, options: Range) ->
     ]
     area = f"A{below + 3}:J{below + 21}"
     charts.add(
-        sheet,
-        area,
-        study.shown("Quantiles against the best estimate", "Left out"),
-        x,
-        Axis("Difference", "0.0%"),
-        lines,
-        direct=True,
+        sheet, area, "Quantiles against the best estimate", x, Axis("Difference", "0.0%"), lines, direct=True
     )

@@ -8,7 +8,7 @@ from xlmort_workbooks.kit.assumptions import MOST_LIVES
 from xlmort_workbooks.kit.book import Book
 from xlmort_workbooks.kit.charts import Axis, Charts, Line
 from xlmort_workbooks.kit.excel_functions import AND, IF, NOT, unless_blank
-from xlmort_workbooks.kit.formulas import Formula, Operand, Range, padded, udf, when
+from xlmort_workbooks.kit.formulas import Formula, Range, padded, udf, when
 from xlmort_workbooks.kit.panels import Results, between
 from xlmort_workbooks.kit.sheet import Column, Sheet
 from xlmort_workbooks.templates.pricing.first_order import FirstOrder
@@ -65,14 +65,7 @@ def ruin_sheet(
     steps = sheet.spill("K4", heading, rows, [look.number(2), *[_CHANCE] * 3], "present_values")
     line = Line("Probability of ruin", steps[1:, 0], steps[1:, 3])
     x, y = Axis("Total capital", "#,##0", slanted=True), Axis("Probability of ruin", "0%", maximum=1)
-    charts.add(
-        sheet,
-        "A17:C34",
-        tables.shown("Ruin of the group on the first-order table", "Left out"),
-        x,
-        y,
-        [line],
-    )
+    charts.add(sheet, "A14:C31", "Ruin of the group on the first-order table", x, y, [line])
     return capital, bound
 
 
@@ -93,31 +86,21 @@ def _by_size(charts: Charts, sheet: Sheet, terms: Terms, best: Range, prudent: F
     ]
     totals = sheet.table("F4", "", Column("Total capital", needed, look.number(2))).each()
 
-    def beside(header: str, values: list[Operand], style: look.Style = look.PLAIN) -> Column:
-        return Column(header, list(map(unless_blank, totals, values)), look.number(4) | style)
+    def beside(header: str, values: list[Formula], style: look.Style) -> Column:
+        return Column(header, list(map(unless_blank, totals, values)), style)
 
+    each = [total / size for total, size in zip(totals, sizes.each(), strict=True)]
     table = sheet.table(
         "G4",
         "",
-        beside(
-            "Per policy", [total / size for total, size in zip(totals, sizes.each(), strict=True)], look.BOLD
-        ),
-        beside("First-order premium", [prudent.premium] * len(totals)),
-        beside("Best-estimate premium", [best] * len(totals)),
+        beside("Per policy", each, look.number(4) | look.BOLD),
+        beside("Above the best estimate", [capital / best - 1 for capital in each], look.share(2)),
+        beside("First-order loading", [prudent.premium / best - 1] * len(totals), look.share(2)),
     )
     sheet.range("E6", len(GROUP_SIZES), 3, "capital_by_size")
     lines = [
-        Line("Capital", sizes, table[:, 0], markers=True),
-        Line("First-order premium", sizes, table[:, 1], look.ORANGE, dashed=True),
-        Line("Best estimate", sizes, table[:, 2], look.SKY, dashed=True),
+        Line("Capital", sizes, table[:, 1], markers=True),
+        Line("First-order premium", sizes, table[:, 2], look.ORANGE, dashed=True),
     ]
-    x, y = Axis("Lives, on a log scale", "#,##0", logarithmic=True), Axis("For 1 a year")
-    charts.add(
-        sheet,
-        "E17:I34",
-        tables.shown("Capital per policy by group size", "Left out"),
-        x,
-        y,
-        lines,
-        direct=True,
-    )
+    x, y = Axis("Lives, on a log scale", "#,##0", logarithmic=True), Axis("Above the best estimate", "0%")
+    charts.add(sheet, "E14:I31", "Capital per policy by group size", x, y, lines, direct=True)
