@@ -46,18 +46,19 @@ def longevity_book(start: Start) -> Book:
     panel.group("Slow figures: each makes edits slower")
     on, note = start.slow_figures, "auto: where the model has one period index."
     with_quantiles = Switch(panel, "with_quantiles", "Quantiles", note, on, automatic=True)
-    note = "auto: likewise, but not on a table."
+    note = "auto: on AUTO_FIT or Lee-Carter as the basis."
     with_fans = Switch(panel, "with_fans", fans.TAB, note, on, automatic=True)
     studies = {tab: Switch(panel, name, tab, note, on).study() for name, tab, note in _SWITCHES}
     terms = basis_in_force(book, panel, start, annuitants)
-    one_index, is_fitted = terms.bases.fitter.has_one_index, terms.bases.is_fitted
-    quantiles = with_quantiles.study(AND(one_index, OR(is_fitted, terms.borrows)))
+    fitter, is_fitted = terms.bases.fitter, terms.bases.is_fitted
+    quantiles = with_quantiles.study(AND(fitter.has_one_index, OR(is_fitted, terms.borrows)))
+    studies[fans.TAB] = with_fans.study(AND(is_fitted, fitter.is_one_of("auto", "lee-carter")))
     day, rates = iso_date(terms.when.date), interest_in_words(book, terms.interest)
     book.head(summary, "At " & day & ": " & terms.bases.title & "; " & rates)
     charts = Charts(book)
     results = Results(summary, "A4", "Results", book)
     _one_life(book, results, terms, quantiles)
-    fans.fans_sheet(book, charts, panel, terms, with_fans.study(AND(one_index, is_fitted)))
+    fans.fans_sheet(book, charts, panel, terms, studies[fans.TAB])
     fans.methods_sheet(book, terms, studies[fans.METHODS])
     _group(book, charts, results, terms, studies[group.TAB])
 
