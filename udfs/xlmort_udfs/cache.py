@@ -5,7 +5,6 @@ import io
 import pickle
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from itertools import chain
 from threading import Lock
 from types import NoneType
 from typing import TypeVar, cast
@@ -22,8 +21,8 @@ def content_key(grid: Grid) -> bytes:
     stream = io.BytesIO()
     pickler = pickle.Pickler(stream)
     # Without the memo, equal texts give equal bytes whether or not they are one object. But a failed
-    # block is one error in thousands of cells, which is slow to pickle without it.
-    pickler.fast = CellError not in map(type, chain.from_iterable(grid))
+    # block is one error in thousands of cells, which is slow to pickle without it. Any row shows that.
+    pickler.fast = CellError not in map(type, grid[len(grid) // 2])
     pickler.dump(grid)
     return hashlib.sha256(stream.getbuffer()).digest()
 

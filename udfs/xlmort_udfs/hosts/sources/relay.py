@@ -26,7 +26,7 @@ from com.sun.star.uno import Exception as UnoException  # type: ignore[import-no
 SERVICE = "org.xlmort.Relay"
 # Calc keeps an error as a NaN that carries its code, and 519 is #VALUE!.
 VALUE_ERROR = struct.unpack("<d", struct.pack("<Q", 0x7FF8_0000_0000_0000 + 519))[0]
-LARGE_RANGE = 30_000
+LONG_LIST, LARGE_TABLE = 200_000, 30_000
 HASHED_RANGE = 300
 
 
@@ -124,7 +124,8 @@ def _cells(area: Any) -> Any:
     """Return a range's values. A large range is read only as far as the sheet is in use."""
     at = area.RangeAddress
     height, width = at.EndRow - at.StartRow + 1, at.EndColumn - at.StartColumn + 1
-    if height * width > LARGE_RANGE:
+    # A row or a column is cut later than a table, for a result may take its length.
+    if height * width > (LONG_LIST if min(height, width) == 1 else LARGE_TABLE):
         cursor = area.Spreadsheet.createCursor()
         cursor.gotoEndOfUsedArea(False)
         end = cursor.RangeAddress
