@@ -212,7 +212,8 @@ def test_slow_figures_are_left_out_where_they_are_slow_and_come_back_when_asked_
 
     with opened("pricing") as book:
         for edit, expected in [
-            ({}, [True, True, True, True]),
+            ({}, [True, True, False, False]),
+            ({"model_choice": "Lee-Carter"}, [True] * 4),
             ({"with_ruin": "no"}, [True, False, True, False]),
             ({"with_ruin": "auto", "with_quantiles": "no"}, [False, True, False, True]),
             ({"with_quantiles": "auto", "model_choice": "Cairns-Blake-Dowd"}, [False] * 4),

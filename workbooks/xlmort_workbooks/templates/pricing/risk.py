@@ -64,7 +64,7 @@ class Switches:
             for name, label, note, on in (
                 ("with_quantiles", "Quantiles", "on a fitted model with one period index.", headlines),
                 ("with_ruin", "Capital against ruin", "on Lee-Carter, and AUTO_FIT for one life.", headlines),
-                ("risk_tables", "Tables of risk", "for one life on either. By age and size.", tables),
+                ("risk_tables", "Tables of risk", "for one life on Lee-Carter. By age and size.", tables),
             )
         )
 
@@ -77,9 +77,9 @@ class Switches:
         """Show what each ``auto`` comes to."""
         one_index = AND(bases.is_fitted, bases.fitter.has_one_index)
         # Lee-Carter's pi is exact. Any other is simulated, and a couple doubles that work.
-        alone = AND(bases.fitter.is_one_of("auto"), NOT(has_spouse))
-        quick_pi = AND(bases.is_fitted, OR(bases.fitter.is_one_of("lee-carter"), alone))
+        lee_carter = AND(bases.is_fitted, bases.fitter.is_one_of("lee-carter"))
+        quick_pi = OR(lee_carter, AND(bases.is_fitted, bases.fitter.is_one_of("auto"), NOT(has_spouse)))
         quantiles = self._quantiles.study(OR(one_index, self._tables.asked))
         first_order = self._first_order.study(OR(quick_pi, self._tables.asked))
-        tables = self._tables.study(AND(quick_pi, NOT(has_spouse), NOT(risk.method.equals("simulation"))))
+        tables = self._tables.study(AND(lee_carter, NOT(has_spouse), NOT(risk.method.equals("simulation"))))
         return SlowFigures(quantiles, first_order, tables.within(quantiles), tables.within(first_order))
