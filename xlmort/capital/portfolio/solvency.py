@@ -149,6 +149,5 @@ def _run_off(
     simulated = checks.choice("method", given.get("method", "tight"), ("tight", "simulation")) != "tight"
     keys = ("method", "correlation", *(("sims", "seed") if simulated or not refits else ()))
     settings: Any = {key: given[key] for key in keys if key in given}
-    return run_off_quantiles(portfolio, np.array([prob]), settings)[
-        0
-    ], f"{100 * prob:g}% of all future trends"
+    [quantile] = run_off_quantiles(portfolio, np.array([prob]), settings)
+    return quantile, f"{100 * prob:g}% of all future trends"

@@ -11,6 +11,7 @@ from xlmort_workbooks.kit.excel_functions import COUNT, IF, MAX, MIN, ROUND, SUB
 from xlmort_workbooks.kit.formulas import Formula, Range, padded, udf
 from xlmort_workbooks.kit.panels import AUTO, Assumptions, between, given, one_of, such_as
 from xlmort_workbooks.kit.sources import Interest
+from xlmort_workbooks.kit.switches import Switch
 from xlmort_workbooks.kit.valuation_date import ValuationDate, date_inputs
 from xlmort_workbooks.templates.comparison.slots import (
     AUTO_FIT,
@@ -83,10 +84,8 @@ def write_inputs(book: Book, panel: Assumptions, data: tuple[Range, Range], star
         such_as(AUTO, AUTO_FIT, *STRUCTURES),
     )
     examined = panel.add("examined", "Model to examine", AUTO, "choice", note, rule)
-    note, rule = "The backtest by year, and the sheet First year.", one_of("no", "yes")
-    slow = panel.add(
-        "slow_figures", "Slow figures", "yes" if start.slow_figures else "no", "choice", note, rule
-    )
+    note = "The backtest by year, and the sheet First year."
+    slow = Switch(panel, "slow_figures", "Slow figures", note, start.slow_figures)
 
     panel.group("Annuity of 1 a year in arrears")
     when = date_inputs(book, panel, start.date)
@@ -130,5 +129,5 @@ def write_inputs(book: Book, panel: Assumptions, data: tuple[Range, Range], star
         paths,
         weighting,
         examined,
-        slow.equals("yes"),
+        slow.asked,
     )

@@ -65,6 +65,7 @@ def adjust(book: Book, terms: Terms, sex: str, fixed: RecordCounts | None) -> Ad
     book.check(f"{who}: the records", room)
     # Ten arguments carry the counts to Python, so they leave the blank rows behind.
     rows_used = book.step(f"{sex}_counts: rows", COUNT(room[:, 0]) + 1)
+    # In Calc, XLMORT_WHY follows such a name only if both its sizes stand in cells.
     columns_used = book.step(f"{sex}_counts: columns", room.cells.shape[1])
     counts = sheet.define(f"{sex}_counts_used", top_left(room, rows_used, columns_used))
     fit = padded_if(studied, _BLOCK_ROOM, "EXPERIENCE_FIT", reference, counts, counts, terms.adjustment)
